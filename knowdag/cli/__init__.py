@@ -1,0 +1,1 @@
+"""The knowdag command: argument handling and printing only."""

@@ -1,0 +1,1 @@
+"""Independent answers and differential testing."""

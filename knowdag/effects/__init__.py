@@ -1,0 +1,1 @@
+"""Identification, adjustment and estimation of causal effects."""

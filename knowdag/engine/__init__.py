@@ -1,0 +1,1 @@
+"""RestrictedClass: names to integers, the choice of solver, and results."""

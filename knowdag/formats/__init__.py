@@ -1,0 +1,1 @@
+"""Readers, writers, other libraries' objects and drawing."""

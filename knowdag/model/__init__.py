@@ -1,0 +1,1 @@
+"""Graphs, statements and errors. Imports nothing else of the project."""

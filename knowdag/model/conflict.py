@@ -1,0 +1,40 @@
+"""Why some knowledge cannot hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from knowdag.model.names import Node, quote
+from knowdag.model.statements import Statement
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Statements that cannot all hold, though they can once any one of them is dropped.
+
+    ``reason`` says why they clash. ``edges`` are the directed edges of the graph, beyond its
+    CPDAG's, that take part. ``stuck``, where it is not empty, is a certificate: none of these
+    nodes can be a sink among the others.
+    """
+
+    statements: tuple[Statement, ...]
+    reason: str
+    stuck: tuple[Node, ...] = ()
+    edges: tuple[tuple[Node, Node], ...] = ()
+
+    def __str__(self) -> str:
+        count = len(self.statements)
+        heading = (
+            "This statement cannot hold:"
+            if count == 1
+            else f"These {count} statements cannot hold together:"
+        )
+        rows = [with_origin(statement) for statement in self.statements]
+        rows += [f"{quote(a)} -> {quote(b)}  (part of the graph)" for a, b in self.edges]
+        return "\n".join([heading, *(f"  {row}" for row in rows), self.reason])
+
+
+def with_origin(statement: Statement) -> str:
+    """Write a statement, followed by its file and line if it came from a file."""
+    origin = statement.origin
+    return f"{statement}  ({origin})" if origin and origin.file else str(statement)

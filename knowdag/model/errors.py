@@ -1,0 +1,100 @@
+"""Every error that knowdag raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from knowdag.model.conflict import Conflict
+
+NO_HIDDEN_VARIABLES = "knowdag assumes no hidden variables"
+_QUOTED_TEXT_LIMIT = 200
+
+
+class KnowdagError(Exception):
+    """The base of all of knowdag's errors."""
+
+
+class InvalidInput(KnowdagError, ValueError):
+    """A statement, argument, file or data table that cannot be used."""
+
+
+class ParseError(InvalidInput):
+    """Text that cannot be read. ``file``, ``line`` and ``text`` say where."""
+
+    def __init__(
+        self,
+        reason: str,
+        file: str | None = None,
+        line: int | None = None,
+        text: str | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.file = file
+        self.line = line
+        self.text = text
+
+    def __str__(self) -> str:
+        place = describe_place(self.file, self.line)
+        message = f"{place}: {self.args[0]}" if place else str(self.args[0])
+        if self.text:
+            shown = self.text.strip()
+            if len(shown) > _QUOTED_TEXT_LIMIT:
+                shown = shown[:_QUOTED_TEXT_LIMIT] + " ..."
+            message += "\n    " + "".join(c if c.isprintable() else " " for c in shown)
+        return message
+
+
+class InvalidGraph(InvalidInput):
+    """A graph that is malformed or stands for no DAG.
+
+    ``cycle`` is a directed or chordless cycle. Where there is neither, ``stuck`` holds nodes
+    of which none can be a sink among the others.
+    """
+
+    def __init__(
+        self, reason: str, cycle: Iterable[Hashable] = (), stuck: Iterable[Hashable] = ()
+    ) -> None:
+        super().__init__(reason)
+        self.cycle = tuple(cycle)
+        self.stuck = tuple(stuck)
+
+
+class UnknownNode(InvalidInput):
+    """A name that is no node of the graph. ``matches`` are the nodes it comes close to."""
+
+    def __init__(
+        self, reason: str, node: Hashable = None, matches: Iterable[Hashable] = ()
+    ) -> None:
+        super().__init__(reason)
+        self.node = node
+        self.matches = tuple(matches)
+
+
+class InconsistentKnowledge(KnowdagError):
+    """The question needs a DAG, and the knowledge leaves none. ``conflict`` says why."""
+
+    def __init__(self, conflict: Conflict) -> None:
+        super().__init__(conflict)
+        self.conflict = conflict
+
+
+class LimitExceeded(KnowdagError):
+    """knowdag gave up at a limit of time, work or size. This never means "no"."""
+
+
+class UnsupportedQuery(KnowdagError):
+    """The question has no exact answer for this kind of knowledge, or on this back end."""
+
+
+class MissingDependency(KnowdagError, ImportError):
+    """An optional package is needed. The message says what to install."""
+
+
+def describe_place(file: str | None, line: int | None) -> str:
+    """Say where some text stands, as far as that is known."""
+    parts = [file] if file else []
+    if line is not None:
+        parts.append(f"line {line}")
+    return ", ".join(parts)

@@ -1,0 +1,102 @@
+"""How nodes are written in text, and how a name finds its node."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
+
+from knowdag.model.errors import UnknownNode
+
+Node = Hashable
+
+KEYWORDS = frozenset({"not", "and", "or", "any"})
+_PLAIN_WORD = re.compile(r"[\w.]+")
+_ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_MOST_NAMES_SHOWN = 12
+_MOST_NODES_SEARCHED_FOR_MATCHES = 20_000
+
+
+def is_word(text: str) -> bool:
+    """Whether the text is a name that needs no quotes: letters, digits, ``_`` and ``.``."""
+    if _PLAIN_WORD.fullmatch(text):
+        return True
+    # \w leaves out the combining marks that many scripts spell with.
+    return bool(text) and all(c in "_." or unicodedata.category(c)[0] in "LMN" for c in text)
+
+
+def quote(node: Node) -> str:
+    """Write a node as the text syntax does."""
+    name = str(node)
+    if is_word(name) and name not in KEYWORDS:
+        return name
+    return '"' + "".join(map(_escape, name)) + '"'
+
+
+def _escape(character: str) -> str:
+    if character in _ESCAPES:
+        return _ESCAPES[character]
+    if character.isprintable():
+        return character
+    code = ord(character)
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def listing(nodes: Iterable[Node], separator: str = ", ") -> str:
+    """Name nodes in a message, cutting a long list short."""
+    names = [quote(node) for node in nodes]
+    if len(names) > _MOST_NAMES_SHOWN:
+        hidden = len(names) - _MOST_NAMES_SHOWN + 2
+        names[_MOST_NAMES_SHOWN - 3 : -1] = [f"({hidden} more)"]
+    return separator.join(names)
+
+
+def _fold(node: Node) -> str:
+    return unicodedata.normalize("NFC", str(node)).casefold()
+
+
+class NodeFinder:
+    """Finds a node by itself, else by its text, else whatever its letter case, if unambiguous."""
+
+    def __init__(self, index: Mapping[Node, int]) -> None:
+        self._index = index
+
+    def __call__(self, name: Node) -> int:
+        """Return the number of the node that ``name`` means, or raise ``UnknownNode``."""
+        try:
+            return self._index[name]
+        except KeyError:
+            pass
+        except TypeError:
+            raise UnknownNode(f"{name!r} cannot be a node: it is not hashable") from None
+        found = self._by_text.get(str(name)) or self._by_folded_text.get(_fold(name), [])
+        if len(found) == 1:
+            return self._index[found[0]]
+        if found:
+            choices = " or ".join(map(repr, found))
+            raise UnknownNode(f"{quote(name)} is ambiguous: it could be {choices}", name, found)
+        close = self._close_matches(name)
+        hint = f" Did you mean {listing(close, ' or ')}?" if close else ""
+        raise UnknownNode(f"the graph has no node {quote(name)}.{hint}", name, close)
+
+    @cached_property
+    def _by_text(self) -> dict[str, list[Node]]:
+        return self._grouped(str)
+
+    @cached_property
+    def _by_folded_text(self) -> dict[str, list[Node]]:
+        return self._grouped(_fold)
+
+    def _grouped(self, key: Callable[[Node], str]) -> dict[str, list[Node]]:
+        groups: dict[str, list[Node]] = {}
+        for node in self._index:
+            groups.setdefault(key(node), []).append(node)
+        return groups
+
+    def _close_matches(self, name: Node) -> list[Node]:
+        import difflib
+
+        known = list(self._by_folded_text)[:_MOST_NODES_SEARCHED_FOR_MATCHES]
+        close = difflib.get_close_matches(_fold(name)[:100], known)
+        return [node for text in close for node in self._by_folded_text[text]]

@@ -1,0 +1,123 @@
+"""The graph as the solvers see it: nodes are the integers 0 to size - 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+Edge = tuple[int, int]
+
+Orientation = bytes
+"""One DAG: a byte for each line (a, b) of a Pdag, 1 where it runs a -> b, else 0."""
+
+
+class Pdag(NamedTuple):
+    """Directed edges (``arcs``) and undirected edges (``lines``, each with a < b)."""
+
+    size: int
+    arcs: Sequence[Edge]
+    lines: Sequence[Edge]
+
+    def parents(self) -> list[list[int]]:
+        """Return each node's parents."""
+        parents: list[list[int]] = [[] for _ in range(self.size)]
+        for tail, head in self.arcs:
+            parents[head].append(tail)
+        return parents
+
+    def children(self) -> list[list[int]]:
+        """Return each node's children."""
+        children: list[list[int]] = [[] for _ in range(self.size)]
+        for tail, head in self.arcs:
+            children[tail].append(head)
+        return children
+
+    def siblings(self) -> list[list[int]]:
+        """Return each node's neighbours along undirected edges."""
+        siblings: list[list[int]] = [[] for _ in range(self.size)]
+        for a, b in self.lines:
+            siblings[a].append(b)
+            siblings[b].append(a)
+        return siblings
+
+    def neighbours(self) -> list[set[int]]:
+        """Return each node's neighbours along edges of either kind."""
+        return [set(row) for row in Pdag(self.size, (), [*self.arcs, *self.lines]).siblings()]
+
+    def directing(self, arcs: Iterable[Edge]) -> Pdag:
+        """Return this graph with those of its lines directed that ``arcs`` names."""
+        chosen = set(arcs)
+        new_arcs, lines = list(self.arcs), []
+        for line in self.lines:
+            if line in chosen:
+                new_arcs.append(line)
+            elif line[::-1] in chosen:
+                new_arcs.append((line[1], line[0]))
+            else:
+                lines.append(line)
+        return Pdag(self.size, new_arcs, lines)
+
+    def orientation(self, order: Iterable[int]) -> Orientation:
+        """Point every line from the earlier of its ends in ``order`` to the later."""
+        position = positions(order, self.size)
+        return bytes([position[a] < position[b] for a, b in self.lines])
+
+    def oriented(self, orientation: Orientation) -> Pdag:
+        """Return the DAG that an orientation of the lines stands for."""
+        pairs = zip(self.lines, orientation, strict=True)
+        arcs = [line if forward else (line[1], line[0]) for line, forward in pairs]
+        return Pdag(self.size, [*self.arcs, *arcs], ())
+
+
+def positions(order: Iterable[int], size: int) -> list[int]:
+    """Invert an order of the nodes."""
+    position = [0] * size
+    for place, node in enumerate(order):
+        position[node] = place
+    return position
+
+
+def components(neighbours: Sequence[Iterable[int]]) -> list[int]:
+    """Label each node with the smallest node of its connected component."""
+    label = [-1] * len(neighbours)
+    for start in range(len(neighbours)):
+        if label[start] < 0:
+            label[start] = start
+            reached = [start]
+            for node in reached:
+                for other in neighbours[node]:
+                    if label[other] < 0:
+                        label[other] = start
+                        reached.append(other)
+    return label
+
+
+def topological_order(children: Sequence[Sequence[int]]) -> list[int]:
+    """Order the nodes parents first. Nodes on or below a directed cycle are left out."""
+    waiting = [0] * len(children)
+    for row in children:
+        for child in row:
+            waiting[child] += 1
+    order = [node for node, count in enumerate(waiting) if not count]
+    for node in order:
+        for child in children[node]:
+            waiting[child] -= 1
+            if not waiting[child]:
+                order.append(child)
+    return order
+
+
+def directed_cycle(graph: Pdag) -> list[int]:
+    """Return a directed cycle, or nothing if there is none. Linear time."""
+    ordered = set(topological_order(graph.children()))
+    if len(ordered) == graph.size:
+        return []
+    parents = graph.parents()
+    node = next(node for node in range(graph.size) if node not in ordered)
+    step: dict[int, int] = {}
+    while node not in step:
+        step[node] = len(step)
+        node = next(parent for parent in parents[node] if parent not in ordered)
+    cycle = list(step)[step[node] :][::-1]
+    first = cycle.index(min(cycle))
+    return cycle[first:] + cycle[:first]
