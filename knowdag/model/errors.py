@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from knowdag.model.conflict import Conflict
 
-NO_HIDDEN_VARIABLES = "knowdag assumes no hidden variables"
 _QUOTED_TEXT_LIMIT = 200
 
 
 class KnowdagError(Exception):
     """The base of all of knowdag's errors."""
+
+
+class KnowdagWarning(UserWarning):
+    """Input was read, but something in it was assumed or set aside."""
 
 
 class InvalidInput(KnowdagError, ValueError):
@@ -61,6 +65,14 @@ class InvalidGraph(InvalidInput):
         self.stuck = tuple(stuck)
 
 
+class HiddenVariables(ParseError, InvalidGraph):
+    """A PAG, a bidirected edge or a latent node."""
+
+    def __str__(self) -> str:
+        first, *rest = super().__str__().split("\n")
+        return "\n".join([f"{first}, but knowdag assumes no hidden variables", *rest])
+
+
 class UnknownNode(InvalidInput):
     """A name that is no node of the graph. ``matches`` are the nodes it comes close to."""
 
@@ -70,6 +82,10 @@ class UnknownNode(InvalidInput):
         super().__init__(reason)
         self.node = node
         self.matches = tuple(matches)
+
+
+class OutOfRange(InvalidInput, IndexError):
+    """An index past the end of a class."""
 
 
 class InconsistentKnowledge(KnowdagError):
@@ -90,6 +106,12 @@ class UnsupportedQuery(KnowdagError):
 
 class MissingDependency(KnowdagError, ImportError):
     """An optional package is needed. The message says what to install."""
+
+
+def warn(message: str, file: str | None = None, line: int | None = None) -> None:
+    """Tell the user what was assumed or set aside."""
+    place = describe_place(file, line)
+    warnings.warn(f"{place}: {message}" if place else message, KnowdagWarning, stacklevel=2)
 
 
 def describe_place(file: str | None, line: int | None) -> str:

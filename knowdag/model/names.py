@@ -70,7 +70,7 @@ class NodeFinder:
             pass
         except TypeError:
             raise UnknownNode(f"{name!r} cannot be a node: it is not hashable") from None
-        found = self._by_text.get(str(name)) or self._by_folded_text.get(_fold(name), [])
+        found = self._candidates(name)
         if len(found) == 1:
             return self._index[found[0]]
         if found:
@@ -79,6 +79,14 @@ class NodeFinder:
         close = self._close_matches(name)
         hint = f" Did you mean {listing(close, ' or ')}?" if close else ""
         raise UnknownNode(f"the graph has no node {quote(name)}.{hint}", name, close)
+
+    def quietly(self, name: Node) -> int | None:
+        """Return the node's number, or None for a name that is unknown or ambiguous."""
+        found = [name] if name in self._index else self._candidates(name)
+        return self._index[found[0]] if len(found) == 1 else None
+
+    def _candidates(self, name: Node) -> list[Node]:
+        return self._by_text.get(str(name)) or self._by_folded_text.get(_fold(name), [])
 
     @cached_property
     def _by_text(self) -> dict[str, list[Node]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from knowdag.model.pdag import Edge, Orientation
 from knowdag.model.statements import And, Not, Statement
@@ -31,8 +31,8 @@ class Solver(Protocol):
         """Yield each DAG of the class once, lazily, in the same order on every run."""
         ...
 
-    def count(self) -> int:
-        """Return the number of DAGs in the class."""
+    def count(self, limit: int) -> int:
+        """Return the number of DAGs in the class, or give up after ``limit`` steps of work."""
         ...
 
     def core(self, active: Sequence[int], extra: Statement | None = None) -> list[int] | None:
@@ -50,6 +50,10 @@ class Solver(Protocol):
     def entails(self, statements: Sequence[Statement]) -> bool:
         """Whether all of ``statements`` hold in every DAG of the class."""
         return not statements or self.core(self.everything(), Not(all_of(statements))) is not None
+
+    def counterexample(self, statements: Sequence[Statement]) -> Orientation | None:
+        """Return a DAG of the class in which one of ``statements`` fails, if there is one."""
+        return self.find(self.everything(), Not(all_of(statements))) if statements else None
 
     def redundant(self) -> list[int]:
         """Return each statement that the others entail."""
@@ -94,3 +98,24 @@ def minimal_core(
         else:
             needed.append(candidates.pop())
     return sorted(needed)
+
+
+class Optimum(NamedTuple):
+    """The statements that hold in the best DAG found, and whether it is proven the best."""
+
+    kept: list[int]
+    proven: bool
+
+
+class Optimiser(Solver, Protocol):
+    """A solver that can also give up statements at the least cost."""
+
+    def cheapest(
+        self, weights: Sequence[int | None], one_of_each: Sequence[Sequence[int]] = ()
+    ) -> Optimum | None:
+        """Minimise the weight of the statements that fail; those weighing None must hold.
+
+        At least one statement of each selection in ``one_of_each`` must hold too. Returns None
+        if no DAG qualifies. At the timeout, returns what it has, which may be nothing.
+        """
+        ...

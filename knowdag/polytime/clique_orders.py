@@ -1,0 +1,141 @@
+"""Counting the orders of a clique that satisfy its clauses.
+
+This contains counting linear extensions, so it is the one step that can take exponential time.
+Sets of nodes are bit masks over the clique.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from knowdag.polytime.budget import Budget
+from knowdag.polytime.peeling import Dcc
+from knowdag.polytime.trampoline import Call, run
+
+Wide = tuple[tuple[int, int], ...]
+"""Clauses with several heads, as (tail's bit, mask of heads)."""
+
+_MOST_STATES_ADDED_BY_LISTING = 200_000
+
+
+def bits(mask: int) -> Iterator[int]:
+    """Yield the set bits of a mask, each as a mask."""
+    while mask:
+        bit = mask & -mask
+        yield bit
+        mask ^= bit
+
+
+class CliqueRules:
+    """The clauses that lie inside one clique."""
+
+    def __init__(self, nodes: Sequence[int], clauses: Iterable[Dcc], budget: Budget) -> None:
+        self.bit = {node: 1 << place for place, node in enumerate(nodes)}
+        self._after = dict.fromkeys(self.bit.values(), 0)
+        self._before = dict(self._after)
+        wide = []
+        self.tails = 0
+        for tail, heads in clauses:
+            bit, mask = self.bit[tail], self.mask(heads)
+            self.tails |= bit
+            if len(heads) == 1:
+                self._after[bit] |= mask
+                self._before[mask] |= bit
+            else:
+                wide.append((bit, mask))
+        self._wide: Wide = tuple(wide)
+        self._known: dict[tuple[int, Wide], int] = {}
+        self._budget = budget
+        self._account = budget.account("clique", nodes)
+
+    def mask(self, nodes: Iterable[int]) -> int:
+        """Return the mask of some of the clique's nodes."""
+        return sum(map(self.bit.__getitem__, nodes))
+
+    def count(self, mask: int, later: int) -> int:
+        """Count the valid orders of ``mask``, if ``later`` follows it and the rest precedes it."""
+        if not mask & self.tails:
+            return math.factorial(mask.bit_count())
+        earlier = ~(mask | later)
+        if any(self._after[bit] & earlier for bit in bits(mask & self.tails)):
+            return 0
+        wide = tuple((t, heads & mask) for t, heads in self._wide if t & mask and not heads & later)
+        return run(self._orders(mask, wide)) if self._can_hold(mask, wide) else 0
+
+    def trim(self) -> None:
+        """Forget states, so that listing for ever needs bounded memory."""
+        if len(self._known) > _MOST_STATES_ADDED_BY_LISTING:
+            self._known.clear()
+
+    def _can_hold(self, mask: int, wide: Wide) -> bool:
+        while last := self._possibly_last(mask, wide):
+            mask ^= last
+            wide = tuple(clause for clause in wide if not clause[1] & last)
+        return not mask
+
+    def _possibly_last(self, mask: int, wide: Wide) -> int:
+        blocked = 0
+        for tail, _ in wide:
+            blocked |= tail
+        after = self._after
+        free = mask & ~self.tails
+        return free + sum(b for b in bits(mask & self.tails & ~blocked) if not after[b] & mask)
+
+    def _orders(self, mask: int, wide: Wide) -> Call[int]:
+        """Groups of nodes that no clause links interleave freely."""
+        self._budget.spend(self._account, mask.bit_count() + len(wide))
+        total = math.factorial(mask.bit_count())
+        for group in self._groups(mask, wide):
+            key = group, wide if group == mask else tuple(c for c in wide if c[0] & group)
+            orders = self._known.get(key)
+            if orders is None:
+                self._known[key] = orders = yield self._group_orders(*key)
+            total = total // math.factorial(group.bit_count()) * orders
+        return total
+
+    def _groups(self, mask: int, wide: Wide) -> Iterator[int]:
+        after, before = self._after, self._before
+        unseen = mask & self.tails
+        while unseen:
+            group = frontier = unseen & -unseen
+            while frontier and group != mask:
+                reached = group
+                for bit in bits(frontier):
+                    reached |= after[bit] | before[bit]
+                for tail, heads in wide:
+                    if (tail | heads) & reached:
+                        reached |= tail | heads
+                frontier = reached & mask & ~group
+                group |= frontier
+            unseen &= ~group
+            if group & (group - 1):
+                yield group
+
+    def _group_orders(self, mask: int, wide: Wide) -> Call[int]:
+        """Branch on the last node, unless there is only one choice of the first."""
+        in_wide = never_first = 0
+        for tail, heads in wide:
+            in_wide |= tail | heads
+            if not heads & (heads - 1):
+                never_first |= heads
+        first = sum(bit for bit in bits(mask & ~never_first) if not self._before[bit] & mask)
+        choices = self._up_to_twins(first, mask, in_wide)
+        if len(choices) == 1:
+            bit, twins = choices[0]
+            rest = tuple((tail, heads & ~bit) for tail, heads in wide if tail != bit)
+            orders: int = yield self._orders(mask ^ bit, rest)
+            return twins * orders
+        total = 0
+        for bit, twins in self._up_to_twins(self._possibly_last(mask, wide), mask, in_wide):
+            rest = tuple([clause for clause in wide if not clause[1] & bit])
+            total += twins * (yield self._orders(mask ^ bit, rest))
+        return total
+
+    def _up_to_twins(self, candidates: int, mask: int, in_wide: int) -> list[tuple[int, int]]:
+        """Return one of each set of interchangeable candidates, with the size of the set."""
+        twins: dict[tuple[int, int, int], list[int]] = {}
+        for bit in bits(candidates):
+            role = self._after[bit] & mask, self._before[bit] & mask, bit & in_wide
+            twins.setdefault(role, []).append(bit)
+        return [(alike[0], len(alike)) for alike in twins.values()]
