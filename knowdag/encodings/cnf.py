@@ -1,0 +1,194 @@
+"""The DAGs of a graph, and statements about them, as propositional clauses."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+from typing import Literal
+
+from knowdag.encodings.limits import require_encodable
+from knowdag.model import statements as st
+from knowdag.model.deadline import Deadline
+from knowdag.model.pdag import Edge, Pdag
+
+Shape = Literal["general", "chordal", "skeleton"]
+"""``general`` assumes nothing. ``chordal`` trusts that the skeleton is chordal, where forbidding
+directed triangles forbids all cycles. ``skeleton`` allows any v-structure."""
+
+
+class Cnf:
+    """Variable j + 1 is true where line j = (a, b) of the graph runs a -> b.
+
+    Every other variable is a gate defined in both directions, or orders two nodes.
+    """
+
+    def __init__(self, graph: Pdag, shape: Shape, deadline: Deadline) -> None:
+        self.graph = graph
+        self.deadline = deadline
+        self.top = self.true = len(graph.lines) + 1
+        self.clauses: list[list[int]] = [[self.true]]
+        self._neighbours = graph.neighbours()
+        self._arc: dict[Edge, int] = {}
+        self._reach: dict[frozenset[int], dict[int, int]] = {}
+        self._literals: dict[st.Statement, int] = {}
+        for variable, (a, b) in enumerate(graph.lines, 1):
+            self._arc[a, b], self._arc[b, a] = variable, -variable
+        for a, b in graph.arcs:
+            if (b, a) in self._arc:
+                self.clauses.append([-self.true])
+            self._arc[a, b], self._arc[b, a] = self.true, -self.true
+        if shape != "skeleton":
+            self._forbid_new_v_structures()
+        if shape == "chordal":
+            self._forbid_directed_triangles()
+        else:
+            self._forbid_cycles()
+
+    def fresh(self) -> int:
+        """Return a new variable."""
+        self.top += 1
+        return self.top
+
+    def arc(self, tail: int, head: int) -> int:
+        """Return the literal for ``tail -> head``."""
+        return self._arc.get((tail, head), -self.true)
+
+    def literal(self, statement: st.Statement) -> int:
+        """Return a literal that is true exactly where the statement holds."""
+        if statement not in self._literals:
+            self._literals[statement] = self._define(statement)
+        return self._literals[statement]
+
+    def _define(self, statement: st.Statement) -> int:
+        match statement:
+            case st.Direct():
+                return self.arc(statement.tail, statement.head)
+            case st.NotDirect():
+                return -self.arc(statement.tail, statement.head)
+            case st.Ancestor():
+                return self._path([statement.tail], [statement.head])
+            case st.NotAncestor():
+                return -self._path([statement.tail], [statement.head])
+            case st.Clause():
+                return self._any(self.arc(statement.tail, head) for head in statement.heads)
+            case st.Tiers():
+                tier = {node: t for t, group in enumerate(statement.groups) for node in group}
+                edges = self._edges_at(tier)
+                return -self._any(
+                    self.arc(a, b) for a, b in edges if tier.get(b, tier[a]) < tier[a]
+                )
+            case st.Order():
+                earlier: list[int] = []
+                paths = []
+                for group in statement.groups:
+                    paths.append(self._path(group, earlier))
+                    earlier += group
+                return -self._any(paths)
+            case st.Root():
+                return -self._any(self.arc(b, a) for a, b in self._edges_at(statement.nodes))
+            case st.Leaf():
+                return -self._any(self.arc(a, b) for a, b in self._edges_at(statement.nodes))
+            case st.Not():
+                return -self.literal(statement.parts[0])
+            case st.And():
+                return -self._any([-self.literal(part) for part in statement.parts])
+            case st.Or():
+                return self._any([self.literal(part) for part in statement.parts])
+            case st.Implies():
+                premise, conclusion = map(self.literal, statement.parts)
+                return self._any([-premise, conclusion])
+        raise TypeError(f"not a statement: {statement!r}")
+
+    def _edges_at(self, nodes: Iterable[int]) -> Iterator[Edge]:
+        return ((node, other) for node in nodes for other in self._neighbours[node])
+
+    def _any(self, literals: Iterable[int]) -> int:
+        options = [literal for literal in literals if literal != -self.true]
+        if self.true in options:
+            return self.true
+        if len(options) < 2:
+            return options[0] if options else -self.true
+        gate = self.fresh()
+        self._equate(gate, options)
+        return gate
+
+    def _equate(self, gate: int, options: Sequence[int]) -> None:
+        self.clauses.append([-gate, *options])
+        self.clauses += [[gate, -option] for option in options]
+
+    def _path(self, sources: Iterable[int], targets: Sequence[int]) -> int:
+        if not targets:
+            return -self.true
+        key = frozenset(sources)
+        if key not in self._reach:
+            self._reach[key] = self._reachable_from(sorted(key))
+        return self._any([self._reach[key].get(target, -self.true) for target in targets])
+
+    def _reachable_from(self, sources: list[int]) -> dict[int, int]:
+        """A node is reached exactly if a parent is. With no cycle, this has one solution."""
+        self._check(len(self._arc))
+        reached = dict.fromkeys(sources, self.true)
+        queue = list(sources)
+        for node in queue:
+            for other in self._neighbours[node]:
+                if other not in reached and self.arc(node, other) != -self.true:
+                    reached[other] = self.fresh()
+                    queue.append(other)
+        for node in queue[len(sources) :]:
+            parents = [other for other in self._neighbours[node] if other in reached]
+            ways = [-self._any([-reached[parent], -self.arc(parent, node)]) for parent in parents]
+            self._equate(reached[node], ways)
+        return reached
+
+    def _forbid_new_v_structures(self) -> None:
+        siblings, parents = self.graph.siblings(), self.graph.parents()
+        self._check(
+            sum(len(s) * (len(s) // 2 + len(p)) for s, p in zip(siblings, parents, strict=True))
+        )
+        for node, row in enumerate(siblings):
+            self.deadline.check()
+            into = [(other, -self._arc[other, node]) for other in (*row, *parents[node])]
+            for place, (a, not_from_a) in enumerate(into[: len(row)], 1):
+                adjacent = self._neighbours[a]
+                self.clauses += [[not_from_a, no] for b, no in into[place:] if b not in adjacent]
+
+    def _forbid_directed_triangles(self) -> None:
+        for a, b in (*self.graph.arcs, *self.graph.lines):
+            self._check(0)
+            for c in self._neighbours[a] & self._neighbours[b]:
+                if c > a and c > b:
+                    self._forbid_triangle(self._arc[a, b], self._arc[b, c], self._arc[c, a])
+
+    def _forbid_cycles(self) -> None:
+        """Vertex elimination (Rankooh and Rintanen 2022): order each node's last neighbours."""
+        before = dict(self._arc)
+        around = [set(row) for row in self._neighbours]
+        heap = [(len(row), node) for node, row in enumerate(around)]
+        heapq.heapify(heap)
+        while heap:
+            degree, node = heapq.heappop(heap)
+            if degree != len(around[node]):
+                continue
+            self._check(degree * degree)
+            others, around[node] = sorted(around[node]), set()
+            for a, b in combinations(others, 2):
+                if (a, b) not in before:
+                    before[a, b] = self.fresh()
+                    before[b, a] = -self.top
+                    around[a].add(b)
+                    around[b].add(a)
+                self._forbid_triangle(before[node, a], before[a, b], before[b, node])
+            for other in others:
+                around[other].remove(node)
+                heapq.heappush(heap, (len(around[other]), other))
+
+    def _forbid_triangle(self, *sides: int) -> None:
+        if self.true not in sides:
+            self.clauses.append(list(sides))
+        if -self.true not in sides:
+            self.clauses.append([-side for side in sides])
+
+    def _check(self, coming: int) -> None:
+        self.deadline.check()
+        require_encodable(len(self.clauses) + coming, "SAT")

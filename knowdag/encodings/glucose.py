@@ -1,0 +1,52 @@
+"""Glucose, made to respect a deadline and Ctrl-C."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from knowdag.model.deadline import Deadline
+
+SOLVER_NAME = "glucose4"
+_PROPAGATIONS_PER_SLICE = 1_000_000
+
+
+class Interruptible:
+    """Wraps a python-sat solver, and solves in slices.
+
+    python-sat's own SIGINT handling leaves the signal blocked. ``expect_interrupt`` turns that
+    handling off, and Python then sees the signal between two slices.
+    """
+
+    def __init__(self, solver: Any, deadline: Deadline) -> None:
+        self._solver = solver
+        self._deadline = deadline
+        self.last_model: list[int] = []
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._solver, name)
+
+    def solve(self, assumptions: Sequence[int] = (), **_: object) -> bool:
+        """Whether the clauses and assumptions can hold. If so, sets ``last_model``."""
+        while True:
+            self._deadline.check()
+            self._solver.prop_budget(_PROPAGATIONS_PER_SLICE)
+            answer = self._solver.solve_limited(list(assumptions), expect_interrupt=True)
+            if answer:
+                self.last_model = self._solver.get_model()
+            if answer is not None:
+                return bool(answer)
+
+    solve_limited = solve
+
+    def is_true(self, literal: int) -> bool:
+        """Read the last model. It stops at the highest variable mentioned; the rest are false."""
+        model = self.last_model
+        return (abs(literal) <= len(model) and model[abs(literal) - 1] > 0) == (literal > 0)
+
+
+def new_solver(deadline: Deadline) -> Interruptible:
+    """Start an empty solver."""
+    from pysat.solvers import Solver
+
+    return Interruptible(Solver(name=SOLVER_NAME), deadline)
