@@ -1,7 +1,8 @@
-"""Reading graphs and knowledge in knowdag's own text syntax."""
+"""Graphs and knowledge in knowdag's own text syntax."""
 
 from __future__ import annotations
 
+from knowdag.formats.builder import require_modest
 from knowdag.formats.tokens import END, WORD, Item, items
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
 from knowdag.model.graph import Graph
@@ -53,6 +54,7 @@ def parse_graph(text: str, *, file: str | None = None) -> Graph:
             else:
                 _add_edge(edges, left, mark, right, item)
             left = right
+    require_modest(len(nodes), len(edges), file)
     return Graph(
         [pair for pair, (mark, _) in edges.items() if mark == "->"],
         [pair for pair, (mark, _) in edges.items() if mark == "--"],
@@ -72,6 +74,19 @@ def _add_edge(
             f"this edge is given twice in different ways: {quote(a)} {mark} {quote(b)} here, "
             f"and {quote(pair[0])} {old_mark} {quote(pair[1])} on line {line}"
         )
+
+
+def write_graph(graph: Graph) -> str:
+    """Write a graph so that its nodes come back in the same order."""
+    _, arcs, lines = graph._pdag
+    for a, b in sorted({(b, a) for a, b in arcs}.intersection(arcs)):
+        pair = f"{quote(graph.nodes[a])} and {quote(graph.nodes[b])}"
+        raise InvalidInput(f"the text format cannot hold the two-cycle of {pair}; use json")
+    mentioned = list(dict.fromkeys(node for edge in (*arcs, *lines) for node in edge))
+    rows = graph._items()
+    if mentioned != list(range(len(mentioned))):
+        rows = ["; ".join(map(quote, graph.nodes)), *rows[: len(arcs) + len(lines)]]
+    return "".join(f"{row}\n" for row in rows)
 
 
 def parse_knowledge(text: str, *, file: str | None = None) -> tuple[Statement, ...]:

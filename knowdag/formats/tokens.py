@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 
-from knowdag.model.errors import NO_HIDDEN_VARIABLES, ParseError
+from knowdag.model.errors import HiddenVariables, ParseError
 from knowdag.model.names import is_word, quote
 
 WORD, QUOTED, END = "word", "quoted", "end"
@@ -79,7 +79,9 @@ class Item:
         """Describe the next token as a surprise."""
         kind, text = self.peek()
         if kind == "<->":
-            return self.error(f"{text} marks a hidden common cause or a PAG; {NO_HIDDEN_VARIABLES}")
+            edge = " ".join(token[1] for token in self.tokens[max(0, self.cursor - 1) :][:3])
+            reason = f"the edge {edge} allows a hidden common cause"
+            return HiddenVariables(reason, self.file, self.line, self.text)
         found = {END: "nothing more", WORD: quote(text), QUOTED: quote(text)}.get(kind, repr(kind))
         follows_name = self.cursor and self.tokens[self.cursor - 1][0] == WORD
         hint = " (put a name with spaces in quotes)" if kind == WORD and follows_name else ""
@@ -90,9 +92,14 @@ class Item:
         return ParseError(reason, self.file, self.line, self.text)
 
 
+def lines_of(text: str) -> list[str]:
+    """Split at the line ends of any system, and at nothing else."""
+    return _LINE_BREAK.split(text.removeprefix("\ufeff"))
+
+
 def items(text: str, file: str | None) -> Iterator[Item]:
     """Split text at line ends and semicolons. Linear time."""
-    for number, line in enumerate(_LINE_BREAK.split(text.removeprefix("\ufeff")), 1):
+    for number, line in enumerate(lines_of(text), 1):
         item = Item([], file, number, line)
         for match in _TOKEN.finditer(line.rstrip()):
             group = match.lastgroup or ""

@@ -1,0 +1,120 @@
+"""The one place where files are read and written."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError, warn
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old Office file; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+}
+# Western text has the odd accent among plain letters; other code pages show as long runs.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+
+
+def file_name(path: FilePath) -> str:
+    """Return a path as text."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InvalidInput(f"expected the path of a file, not {type(path).__name__}")
+    return os.fspath(path)
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> str:
+    """Return a file's text with plain line ends, whatever system saved it."""
+    file = file_name(path)
+    try:
+        with open(file, "rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES
+            raw = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        hint = "; parse_graph and parse_knowledge read text" if re.search(r"[-~]>|--", file) else ""
+        raise InvalidInput(f"cannot read {file}: {_reason(error)}{hint}") from None
+    if too_large or len(raw) > MAX_FILE_BYTES:
+        raise LimitExceeded(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    text = _decode(raw, file, encoding)
+    if "\0" in text:
+        raise ParseError("this is not a text file", file)
+    # DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks inside.
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _decode(raw: bytes, file: str, encoding: str | None) -> str:
+    for signature, kind in _NOT_TEXT.items():
+        if raw.startswith(signature):
+            raise ParseError(f"this is not text but {kind}", file)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(raw[:4096])
+    try:
+        return raw.decode(known or "utf-8")
+    except LookupError:
+        raise InvalidInput(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    if known:
+        raise ParseError(f"the text is not valid {known}", file, line)
+    if not _NOT_WESTERN.search(raw) and raw.decode("utf-8", "ignore").isascii():
+        warn(
+            "not UTF-8, so read as Windows-1252; if names look wrong, give the encoding", file, line
+        )
+        return raw.decode("cp1252")
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(raw[: 1 << 20]).best()
+    suggestion = f" (it may be {guess.encoding})" if guess else ""
+    advice = "save it as UTF-8, or give the encoding with encoding= or --encoding"
+    raise ParseError(f"the text is not UTF-8{suggestion}; {advice}", file, line)
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def write_whole(path: FilePath, content: str | bytes | Iterable[str]) -> None:
+    """Write a file whole or not at all, by renaming a finished copy into place."""
+    file = file_name(path)
+    pieces = [content] if isinstance(content, (str, bytes)) else content
+    target = os.path.realpath(file)
+    # A device or a pipe, such as /dev/stdout, must not be replaced.
+    in_place = os.path.exists(file) and not os.path.isfile(file)
+    draft = file if in_place else f"{target}.{os.urandom(4).hex()}.part"
+    try:
+        with open(draft, "wb" if in_place else "xb") as stream:
+            for piece in pieces:
+                stream.write(piece if isinstance(piece, bytes) else piece.encode())
+        if not in_place:
+            with suppress(OSError):
+                os.chmod(draft, os.stat(target).st_mode)
+            os.replace(draft, target)
+    except (OSError, UnicodeError) as error:
+        raise InvalidInput(f"cannot write {file}: {_reason(error)}") from None
+    finally:
+        if not in_place:
+            with suppress(OSError):
+                os.remove(draft)
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

@@ -1,0 +1,41 @@
+"""Other tools' required and forbidden edges, as statements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from knowdag.model.errors import InvalidInput
+from knowdag.model.names import Node
+from knowdag.model.statements import Direct, NotDirect, Statement, Tiers
+
+MEANINGS = ("exists", "if-adjacent")
+_MOST_PAIRS_SPELT_OUT = 10_000
+
+
+def check_meaning(required: str) -> None:
+    """Refuse an unknown meaning of "required"."""
+    if required not in MEANINGS:
+        raise InvalidInput(f"required must be one of {', '.join(MEANINGS)}; not {required!r}")
+
+
+def require(tail: Node, head: Node, required: str) -> Statement:
+    """The edge exists, or only points this way if the two nodes are adjacent."""
+    edge = Direct(tail, head)
+    return edge if required == "exists" else NotDirect(head, tail)
+
+
+def forbid(tails: Sequence[Node], heads: Sequence[Node]) -> list[Statement]:
+    """Forbid every edge from one group to another: a statement for each, unless they are many."""
+    if len(tails) * len(heads) <= _MOST_PAIRS_SPELT_OUT:
+        return [NotDirect(a, b) for a in tails for b in heads if a != b]
+    shared = set(tails).intersection(heads)
+    both = [[node] for node in tails if node in shared]
+    only_tails = [node for node in tails if node not in shared]
+    only_heads = [node for node in heads if node not in shared]
+    return [*tiers([only_heads, *both, only_tails]), *tiers(both[::-1])]
+
+
+def tiers(groups: Sequence[Sequence[Node]]) -> list[Statement]:
+    """Other tools allow empty tiers, and a single tier, which says nothing."""
+    filled = [list(group) for group in groups if group]
+    return [Tiers(*filled)] if len(filled) > 1 else []
