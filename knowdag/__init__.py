@@ -1,5 +1,18 @@
 """Reasoning with causal background knowledge. Only the names in ``__all__`` are public."""
 
+from knowdag.effects.adjustment import AdjustmentFailure
+from knowdag.effects.identification import Identification
+from knowdag.effects.results import PossibleEffect, PossibleEffects
+from knowdag.engine.exchange import draw
+from knowdag.engine.graph_repair import GraphRepair, repair_graph
+from knowdag.engine.pairwise import Pairwise
+from knowdag.engine.repair import Repair
+from knowdag.engine.restricted import RestrictedClass, load, restrict
+from knowdag.formats.canvas import Drawing
+from knowdag.formats.graph_files import format_graph, read_graph, write_graph
+from knowdag.formats.knowledge_files import read_knowledge, write_knowledge
+from knowdag.formats.matrix import from_matrix, to_matrix
+from knowdag.formats.objects import as_graph, as_knowledge, to_causal_learn, to_networkx, to_pgmpy
 from knowdag.formats.text import parse_graph, parse_knowledge
 from knowdag.model.causal_mpdag import MpdagViolation
 from knowdag.model.conflict import Conflict
@@ -8,6 +21,7 @@ from knowdag.model.errors import (
     InvalidGraph,
     InvalidInput,
     KnowdagError,
+    KnowdagWarning,
     LimitExceeded,
     MissingDependency,
     ParseError,
@@ -32,18 +46,25 @@ from knowdag.model.statements import (
     Tiers,
 )
 
+__version__ = "0.1.0"
+
 __all__ = [
+    "AdjustmentFailure",
     "Ancestor",
     "And",
     "Clause",
     "Conflict",
     "Direct",
+    "Drawing",
     "Graph",
+    "GraphRepair",
+    "Identification",
     "Implies",
     "InconsistentKnowledge",
     "InvalidGraph",
     "InvalidInput",
     "KnowdagError",
+    "KnowdagWarning",
     "Leaf",
     "LimitExceeded",
     "MissingDependency",
@@ -53,12 +74,33 @@ __all__ = [
     "NotDirect",
     "Or",
     "Order",
+    "Pairwise",
     "ParseError",
+    "PossibleEffect",
+    "PossibleEffects",
+    "Repair",
+    "RestrictedClass",
     "Root",
     "Statement",
     "Tiers",
     "UnknownNode",
     "UnsupportedQuery",
+    "as_graph",
+    "as_knowledge",
+    "draw",
+    "format_graph",
+    "from_matrix",
+    "load",
     "parse_graph",
     "parse_knowledge",
+    "read_graph",
+    "read_knowledge",
+    "repair_graph",
+    "restrict",
+    "to_causal_learn",
+    "to_matrix",
+    "to_networkx",
+    "to_pgmpy",
+    "write_graph",
+    "write_knowledge",
 ]
