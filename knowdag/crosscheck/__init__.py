@@ -1,1 +1,41 @@
-"""Independent answers and differential testing."""
+"""Independent answers and differential testing. Only the names in ``__all__`` are public."""
+
+from knowdag.crosscheck.brute import brute_force_dags
+from knowdag.crosscheck.campaign import Report, run
+from knowdag.crosscheck.cases import Case
+from knowdag.crosscheck.certificates import is_member
+from knowdag.crosscheck.checking import QUERIES
+from knowdag.crosscheck.failures import Failure, replay
+from knowdag.crosscheck.generators import (
+    all_cpdags,
+    paper_chordal,
+    random_chordal,
+    random_cpdag,
+    random_dag,
+    random_pdag,
+)
+from knowdag.crosscheck.knowledge import random_knowledge
+from knowdag.crosscheck.simulation import Simulation, simulate
+from knowdag.crosscheck.strategies import case_strategy, graph_strategy
+
+__all__ = [
+    "QUERIES",
+    "Case",
+    "Failure",
+    "Report",
+    "Simulation",
+    "all_cpdags",
+    "brute_force_dags",
+    "case_strategy",
+    "graph_strategy",
+    "is_member",
+    "paper_chordal",
+    "random_chordal",
+    "random_cpdag",
+    "random_dag",
+    "random_knowledge",
+    "random_pdag",
+    "replay",
+    "run",
+    "simulate",
+]

@@ -101,3 +101,8 @@ def markov_class(graph: Graph) -> list[Dag]:
     colliding = {(a, b) for b, pair in v_structures(graph.directed, skeleton) for a in pair}
     free = [edge for edge in skeleton if edge not in colliding]
     return extensions(Graph(colliding, free, graph.nodes))
+
+
+def brute_force_dags(graph: Graph, knowledge: Sequence[st.Statement] = ()) -> list[Graph]:
+    """List a small class by trying every orientation. Statements must name the nodes exactly."""
+    return [Graph(dag, (), graph.nodes) for dag in satisfying(extensions(graph), knowledge)]
