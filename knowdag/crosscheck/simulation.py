@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import math
-import os
 import random
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -21,9 +19,9 @@ from knowdag.crosscheck.parallel import in_order
 from knowdag.engine.base import whole_number
 from knowdag.engine.restricted import restrict
 from knowdag.formats.delimited import write_table
-from knowdag.formats.files import FilePath, file_name, write_whole
+from knowdag.formats.figures import new_figure, save_figure
+from knowdag.formats.files import FilePath, write_whole
 from knowdag.model.errors import InvalidInput
-from knowdag.model.optional import require
 from knowdag.model.statements import Ancestor, Direct, NotAncestor, Statement
 
 EDGE_COUNTS = {10: (10, 15, 20, 25), 30: (30, 45, 60, 75)}
@@ -123,10 +121,9 @@ class Simulation:
 
     def save_figure(self, path: FilePath) -> None:
         """Plot the rescaled metrics, with a standard error either side, as PNG, SVG or PDF."""
-        figures = require_figure(path)
         rows = self.summary()
         settings = list(dict.fromkeys((row["nodes"], row["edges"]) for row in rows))
-        figure = figures.Figure(figsize=(1 + 1.75 * len(settings), 6), layout="constrained")
+        figure = new_figure(path, 1 + 1.75 * len(settings), 6)
         grid = figure.subplots(
             len(_RESCALED), len(settings), sharex="col", sharey="row", squeeze=False
         )
@@ -148,16 +145,7 @@ class Simulation:
             top.set_title(f"{nodes} nodes, {edges} edges", fontsize=10)
             bottom.set_xlabel("statements")
         figure.legend(*grid[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-        stream = io.BytesIO()
-        figure.savefig(stream, format=os.path.splitext(file_name(path))[1][1:].lower(), dpi=100)
-        write_whole(path, stream.getvalue())
-
-
-def require_figure(path: FilePath) -> Any:
-    """Check that the figure can be drawn, and return matplotlib's figure module."""
-    if os.path.splitext(file_name(path))[1].lower() not in (".png", ".svg", ".pdf"):
-        raise InvalidInput(f"a figure's name must end in .png, .svg or .pdf, unlike {path}")
-    return require("matplotlib.figure", "the figure", "matplotlib", "plot")
+        save_figure(figure, path, 100)
 
 
 def simulate(

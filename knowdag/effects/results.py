@@ -97,8 +97,7 @@ class PossibleEffects(Sequence[PossibleEffect]):
         records = sorted(self._records(), key=lambda r: (str(r["treatment"]), r["effect"]))
         if ax is None:
             pyplot = require("matplotlib.pyplot", "plotting", "matplotlib", "plot")
-            height = min(40.0, 1.3 + 0.35 * len(records))
-            _, ax = pyplot.subplots(figsize=(7.5, height), layout="constrained")
+            _, ax = pyplot.subplots(figsize=self._plot_size(), layout="constrained")
         for place, record in enumerate(records):
             if record["low"] is not None:
                 ax.plot([record["low"], record["high"]], [place, place], color="#1f6fb2")
@@ -110,6 +109,9 @@ class PossibleEffects(Sequence[PossibleEffect]):
         ax.axvline(0, color="#999999", linewidth=0.8)
         ax.set_xlabel(self._title(), parse_math=False)
         return ax
+
+    def _plot_size(self) -> tuple[float, float]:
+        return 7.5, min(40.0, 1.3 + 0.35 * len(self) * len(self.treatments) * len(self.outcomes))
 
     def _title(self) -> str:
         return f"effect of {_names(self.treatments)} on {_names(self.outcomes)}"

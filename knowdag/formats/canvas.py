@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import io
-import os
 import unicodedata
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from knowdag.formats.files import FilePath, file_name, write_whole
+from knowdag.formats.figures import new_figure, picture_kind, save_figure
+from knowdag.formats.files import FilePath, write_whole
 from knowdag.formats.layout import Point
-from knowdag.model.errors import InvalidInput
-from knowdag.model.optional import require
 
 FONT_SIZE = 13
 _MARGIN = 16
@@ -91,14 +88,10 @@ class Drawing:
 
     def save(self, path: FilePath) -> None:
         """Write SVG, PNG or PDF, as the file's ending says. The last two need matplotlib."""
-        kind = os.path.splitext(file_name(path))[1].lower()
-        if kind not in (".svg", ".png", ".pdf"):
-            raise InvalidInput(f"a picture's name must end in .svg, .png or .pdf, unlike {path}")
-        write_whole(path, self.svg if kind == ".svg" else self._rendered(kind[1:]))
-
-    def _rendered(self, kind: str) -> bytes:
-        figures = require("matplotlib.figure", f"drawing {kind.upper()}", "matplotlib", "plot")
-        figure = figures.Figure(figsize=(self._width / 72, self._height / 72))
+        if picture_kind(path) == "svg":
+            write_whole(path, self.svg)
+            return
+        figure = new_figure(path, self._width / 72, self._height / 72, "none")
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_axis_off()
         for layer, line in enumerate(self._lines):
@@ -113,7 +106,5 @@ class Drawing:
             axes.text(x, y, text, ha="center" if centred else "left", va="center_baseline", **style)
         axes.set_xlim(self._left, self._left + self._width)
         axes.set_ylim(self._top + self._height, self._top)
-        stream = io.BytesIO()
-        dpi = 72 * min(2.0, _MOST_PIXELS_ON_A_SIDE / max(self._width, self._height))
-        figure.savefig(stream, format=kind, dpi=dpi)
-        return stream.getvalue()
+        scale = min(2.0, _MOST_PIXELS_ON_A_SIDE / max(self._width, self._height))
+        save_figure(figure, path, 72 * scale)
