@@ -127,8 +127,10 @@ class SatSolver(Optimiser):
         selectors = self._selectors
         formula = WCNF()
         formula.hard = [*cnf.clauses, *([literals[i] for i in some] for some in one_of_each)]
-        for selector, weight in zip(selectors, weights, strict=True):
-            formula.append([selector], weight)
+        for selector, literal, weight in zip(selectors, literals, weights, strict=True):
+            # A statement that always holds or always fails costs the same in every DAG.
+            if weight is None or abs(literal) != cnf.true:
+                formula.append([selector], weight)
         formula.nv = cnf.top
         # Stratification pays only with several weights, and fails with no soft clause.
         search = RC2Stratified if len(set(formula.wght)) > 1 else RC2

@@ -141,6 +141,15 @@ class ClassBase:
         other._numbered = [numbered(self._graph, statement) for statement in other._knowledge]
         return other
 
+    def _keeping(self: B, indices: Sequence[int]) -> B:
+        """Return the class under some of the knowledge, with no statement translated again."""
+        other = self._with(())
+        other._knowledge = self._picked(indices)
+        other._numbered = [self._numbered[index] for index in indices]
+        if "_fast" in vars(self):
+            other._inherited = [self._fast.demands[index] for index in indices]
+        return other
+
     def _refuse_what_polytime_cannot_take(self) -> None:
         if self._requested == "polytime":
             for statement, demand in zip(self._knowledge, self._fast.demands, strict=True):

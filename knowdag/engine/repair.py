@@ -34,7 +34,7 @@ class Repair:
         self.dropped: tuple[Statement, ...] = original._picked(self._dropped)
         self.cost = float(sum(Fraction(repr(statement.weight)) for statement in self.dropped))
         self.optimal = optimum.proven
-        self.restricted = cast("RestrictedClass", original._with(original._picked(optimum.kept)))
+        self.restricted = cast("RestrictedClass", original._keeping(optimum.kept))
 
     @cached_property
     def conflicts(self) -> tuple[Conflict, ...]:
@@ -106,9 +106,11 @@ class RepairQueries(ClassBase):
 
 def whole_weights(statements: Sequence[Statement]) -> list[int | None]:
     """Scale the weights to integers, exactly as they are written. None stands for certain."""
-    exact = [Fraction(repr(s.weight)) if s.weight < math.inf else None for s in statements]
-    scale = math.lcm(*(weight.denominator for weight in exact if weight))
-    return [int(weight * scale) if weight else None for weight in exact]
+    weights = [statement.weight for statement in statements]
+    exact = {weight: Fraction(repr(weight)) for weight in {*weights} - {math.inf}}
+    scale = math.lcm(*(fraction.denominator for fraction in exact.values()))
+    whole = {weight: int(fraction * scale) for weight, fraction in exact.items()}
+    return list(map(whole.get, weights))
 
 
 def cheapest_first(

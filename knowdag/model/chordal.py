@@ -49,6 +49,11 @@ class Chordal:
         return positions(self.order, self.size)
 
     @cached_property
+    def degree(self) -> list[int]:
+        """Each node's number of siblings."""
+        return list(map(len, self.siblings))
+
+    @cached_property
     def component(self) -> list[int]:
         """Each node's connected component, named by its first node in ``order``."""
         label = list(range(self.size))
@@ -79,7 +84,7 @@ class Chordal:
         counts are sums along the elimination order. Linear time.
         """
         pairs = [0] * self.size
-        degree = list(map(len, self.siblings))
+        degree = list(self.degree)
         for node in reversed(self.order):
             own = degree[node]
             for other in self.earlier[node]:

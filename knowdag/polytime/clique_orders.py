@@ -1,7 +1,7 @@
 """Counting the orders of a clique that satisfy its clauses.
 
 This contains counting linear extensions, so it is the one step that can take exponential time.
-Sets of nodes are bit masks over the clique.
+Sets of nodes are bit masks over the nodes that the clauses mention; the others only add factorials.
 """
 
 from __future__ import annotations
@@ -28,9 +28,10 @@ def bits(mask: int) -> Iterator[int]:
 
 
 class CliqueRules:
-    """The clauses that lie inside one clique."""
+    """The clauses that lie inside ``clique``. Other cliques with the same ones share this."""
 
-    def __init__(self, nodes: Sequence[int], clauses: Iterable[Dcc], budget: Budget) -> None:
+    def __init__(self, clique: Sequence[int], clauses: Sequence[Dcc], budget: Budget) -> None:
+        nodes = sorted({node for tail, heads in clauses for node in (tail, *heads)})
         self.bit = {node: 1 << place for place, node in enumerate(nodes)}
         self._after = dict.fromkeys(self.bit.values(), 0)
         self._before = dict(self._after)
@@ -46,17 +47,27 @@ class CliqueRules:
                 wide.append((bit, mask))
         self._wide: Wide = tuple(wide)
         self._known: dict[tuple[int, Wide], int] = {}
+        self._asked: dict[tuple[int, int], int] = {}
         self._budget = budget
-        self._account = budget.account("clique", nodes)
+        self._account = budget.account("clique", clique)
 
     def mask(self, nodes: Iterable[int]) -> int:
         """Return the mask of some of the clique's nodes."""
-        return sum(map(self.bit.__getitem__, nodes))
+        bit = self.bit
+        return sum([bit[node] for node in nodes if node in bit])
 
-    def count(self, mask: int, later: int) -> int:
-        """Count the valid orders of ``mask``, if ``later`` follows it and the rest precedes it."""
+    def count(self, size: int, mask: int, later: int) -> int:
+        """Count the valid orders of ``size`` nodes, of which ``mask`` are mentioned.
+
+        The nodes of ``later`` follow them, and all other nodes precede them.
+        """
         if not mask & self.tails:
-            return math.factorial(mask.bit_count())
+            return math.factorial(size)
+        if (mask, later) not in self._asked:
+            self._asked[mask, later] = self._mentioned_orders(mask, later)
+        return self._asked[mask, later] * math.perm(size, size - mask.bit_count())
+
+    def _mentioned_orders(self, mask: int, later: int) -> int:
         earlier = ~(mask | later)
         if any(self._after[bit] & earlier for bit in bits(mask & self.tails)):
             return 0
@@ -65,8 +76,9 @@ class CliqueRules:
 
     def trim(self) -> None:
         """Forget states, so that listing for ever needs bounded memory."""
-        if len(self._known) > _MOST_STATES_ADDED_BY_LISTING:
-            self._known.clear()
+        for states in (self._known, self._asked):
+            if len(states) > _MOST_STATES_ADDED_BY_LISTING:
+                states.clear()
 
     def _can_hold(self, mask: int, wide: Wide) -> bool:
         while last := self._possibly_last(mask, wide):

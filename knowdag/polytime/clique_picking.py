@@ -18,6 +18,7 @@ from knowdag.polytime.parts import Draft, Orders, Part, Term, free_orders
 from knowdag.polytime.peeling import Dcc
 
 _BITS_PER_STEP = 512
+_MOST_WAYS_REMEMBERED = 120
 _MOST_FACTORS_KEPT = 2_000_000
 
 
@@ -50,7 +51,7 @@ class CliqueTree:
             self.banned.append(
                 [c for c in self.banned[parent] if self.separator[c] < own] + [clique]
             )
-        self.rules = [self._rules(nodes, clauses) if clauses else None for nodes in self.cliques]
+        self.rules = self._rules(clauses) if clauses else [None] * len(self.cliques)
         self.behind: dict[int, Flower] = {}
         self.factors_kept = 0
 
@@ -81,10 +82,17 @@ class CliqueTree:
             self.cliques[clique].append(node)
             home[node] = clique
 
-    def _rules(self, nodes: list[int], clauses: Mapping[int, Sequence[Dcc]]) -> CliqueRules | None:
-        inside = set(nodes)
-        own = [c for node in nodes for c in clauses.get(node, ()) if inside.issuperset(c[1])]
-        return CliqueRules(nodes, own, self.budget) if own else None
+    def _rules(self, clauses: Mapping[int, Sequence[Dcc]]) -> Sequence[CliqueRules | None]:
+        shared: dict[tuple[Dcc, ...], CliqueRules | None] = {(): None}
+        rules = []
+        for nodes in self.cliques:
+            inside = set(nodes)
+            candidates = [clause for node in nodes if node in clauses for clause in clauses[node]]
+            own = tuple([clause for clause in candidates if inside.issuperset(clause[1])])
+            if own not in shared:
+                shared[own] = CliqueRules(nodes, own, self.budget)
+            rules.append(shared[own])
+        return rules
 
 
 class Flower(Part):
@@ -114,35 +122,38 @@ class Flower(Part):
     def weigh(self) -> None:
         """Count, once the flowers inside have been counted."""
         tree = self.tree
-        links = self.cliques[1:]
-        # beyond[e]: the ways to direct all that lies beyond edge e, if the near side is earlier.
-        beyond: dict[int, int] = {}
-        for edges in ([2 * c for c in reversed(links)], [2 * c + 1 for c in links]):
-            for edge in edges:
-                flower = tree.behind[edge]
-                ways = flower.count
-                back = edge ^ 1
-                for onward in flower.border:
-                    if onward in beyond and onward != back:
-                        ways *= beyond[onward]
-                beyond[edge] = ways
-            if links:
-                bits = max(beyond.values()).bit_length()
-                tree.budget.spend(tree.account, len(links) * (bits // _BITS_PER_STEP))
+        beyond = self._ways_beyond() if len(self.cliques) > 1 else {}
+        known = len(self.parents)
         sizes = []
         for clique in self.cliques:
-            if tree.rules[clique]:
-                ways = self._orders(clique).count
-            else:
-                ways = free_orders(
-                    len(tree.cliques[clique]) - len(self.parents), self._cuts(clique)
-                )
+            ways = 1
             for edge in tree.edges_from[clique]:
                 if edge in beyond:
                     ways *= beyond[edge]
+            if ways and tree.rules[clique]:
+                ways *= self._orders(clique).count
+            elif ways:
+                ways *= free_orders(len(tree.cliques[clique]) - known, self._cuts(clique))
             sizes.append(ways)
         self._offsets = list(accumulate(sizes, initial=0))
         self.count = self._offsets[-1]
+        self.known = {} if self.count <= _MOST_WAYS_REMEMBERED else None
+
+    def _ways_beyond(self) -> dict[int, int]:
+        """For each edge inside, the ways to direct all beyond it if its near side is earlier."""
+        behind, links = self.tree.behind, self.cliques[1:]
+        beyond: dict[int, int] = {}
+        for edges in ([2 * c for c in reversed(links)], [2 * c + 1 for c in links]):
+            for edge in edges:
+                flower = behind[edge]
+                ways = flower.count
+                for onward in flower.border:
+                    if onward in beyond and onward != edge ^ 1:
+                        ways *= beyond[onward]
+                beyond[edge] = ways
+            if memory := max(beyond.values()).bit_length() // _BITS_PER_STEP:
+                self.tree.budget.spend(self.tree.account, memory * len(links))
+        return beyond
 
     def offsets(self) -> Sequence[int]:
         return self._offsets
@@ -152,13 +163,15 @@ class Flower(Part):
         arcs = ((a, b) for a in self.parents for b in nodes if b not in self.parents)
         return Term(arcs, self._factors_of(number))
 
-    def unrank(self, index: int, draft: Draft) -> None:
+    def unrank(self, index: int, draft: Draft) -> tuple[Sequence[Part], int]:
         number, index = self.locate(index)
-        draft.share_out(self._factors_of(number), index)
+        return self._factors_of(number), index
 
     def _cuts(self, clique: int) -> tuple[int, ...]:
         """A clique lists its nodes oldest first, so each banned prefix is just a length."""
         separator, top, known = self.tree.separator, self.cliques[0], len(self.parents)
+        if clique == top:
+            return ()
         return tuple([len(separator[c]) - known for c in self.tree.banned[clique] if c > top])
 
     def _orders(self, clique: int) -> Orders:

@@ -21,14 +21,15 @@ def minimal_conflict(
     if not all(heads for _, heads in fixed):
         return []
     impossible = (i for i, group in enumerate(groups) if not all(heads for _, heads in group))
-    if (index := next(impossible, None)) is not None and Peeler(graph, fixed).peel():
-        return [index]
+    if (index := next(impossible, None)) is not None:
+        return [index] if not fixed or Peeler(graph, fixed).peel() else []
     peeler = Peeler(graph, [*(clause for group in groups for clause in group), *fixed])
     if peeler.peel():
         return None
     needed = []
-    spans = pairwise(accumulate(map(len, groups), initial=0))
-    for index, span in reversed(list(enumerate(spans))):
+    spans = enumerate(pairwise(accumulate(map(len, groups), initial=0)))
+    live = [(index, span) for index, span in spans if 0 in peeler.deaths[span[0] : span[1]]]
+    for index, span in reversed(live):
         mark = len(peeler.removed)
         peeler.disable(range(*span))
         if peeler.peel():

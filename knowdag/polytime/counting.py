@@ -11,7 +11,7 @@ from knowdag.model.chordal import Chordal
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.budget import Budget
 from knowdag.polytime.clique_picking import CliqueTree
-from knowdag.polytime.decomposition import Decomposition
+from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.parts import Part, Sum, Term
 from knowdag.polytime.peeling import Dcc, Peeler
 from knowdag.polytime.trampoline import Call, run
@@ -20,7 +20,7 @@ from knowdag.polytime.translation import Choice, Demand, every, some
 _STEPS_PER_ITEM_OF_A_BRANCH = 5
 
 
-def count_class(decomposition: Decomposition, choices: Sequence[Choice], budget: Budget) -> Part:
+def count_class(decomposition: Blocks, choices: Sequence[Choice], budget: Budget) -> Part:
     """Count the class, keeping the structure of the count. The result has at most one term.
 
     Without choices it is a product over the B-components. Choices tie some of these together;
@@ -50,7 +50,7 @@ class _Counter:
         self.known: dict[Hashable, Part] = {}
 
     def product(
-        self, decomposition: Decomposition, names: Sequence[int], choices: tuple[Choice, ...]
+        self, decomposition: Blocks, names: Sequence[int], choices: tuple[Choice, ...]
     ) -> Call[Term | None]:
         """Multiply the independent groups. None stands for no DAG."""
         if choices:
@@ -121,9 +121,7 @@ class _Counter:
         return term
 
 
-def _groups(
-    decomposition: Decomposition, names: Sequence[int], choices: Sequence[Choice]
-) -> list[_Group]:
+def _groups(decomposition: Blocks, names: Sequence[int], choices: Sequence[Choice]) -> list[_Group]:
     blocks = decomposition.blocks
     label = blocks.component
     anchors = []

@@ -11,7 +11,33 @@ from knowdag.polytime.entailment import head_minimal
 from knowdag.polytime.peeling import Dcc, Peeler
 
 
-class Decomposition:
+class Blocks:
+    """A class as some fixed ``arcs``, times the classes of the components of ``blocks``.
+
+    As it stands this splits nothing: the blocks are the graph's own components.
+    """
+
+    def __init__(self, graph: Chordal, clauses: Sequence[Dcc]) -> None:
+        self.graph = graph
+        self.clauses = clauses
+
+    @cached_property
+    def arcs(self) -> list[Edge]:
+        """The edges that are known to run one way throughout."""
+        return []
+
+    @cached_property
+    def blocks(self) -> Chordal:
+        """The graph without the edges between blocks."""
+        return self.graph
+
+    @cached_property
+    def block_clauses(self) -> list[Dcc]:
+        """All that constrains the blocks."""
+        return list(self.clauses)
+
+
+class Decomposition(Blocks):
     """What consistent ``clauses`` make of a chordal graph.
 
     The class is the product of the classes of the MPDAG's B-components, each of which is
@@ -19,8 +45,7 @@ class Decomposition:
     """
 
     def __init__(self, graph: Chordal, clauses: Sequence[Dcc]) -> None:
-        self.graph = graph
-        self.clauses = clauses
+        super().__init__(graph, clauses)
         self.parents = _forced_parents(graph, clauses)
 
     @cached_property

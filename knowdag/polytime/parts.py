@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -21,26 +21,36 @@ class Term(NamedTuple):
 
 
 class Draft:
-    """One DAG in the making: an order of nodes, overridden by some arcs."""
+    """One DAG: an order of nodes, last first, overridden by some arcs."""
 
-    def __init__(self) -> None:
-        self.order: list[int] = []
+    def __init__(self, factors: Sequence[Part], index: int, *, remember: bool = True) -> None:
+        self.backwards: list[int] = []
         self.arcs: list[Edge] = []
-        self.pending: list[tuple[Part, int]] = []
-
-    def share_out(self, factors: Sequence[Part], index: int) -> None:
-        """Queue the factors, first on top, each with its digit of ``index``."""
-        push = self.pending.append
-        for factor in reversed(factors):
-            index, digit = divmod(index, factor.count)
-            push((factor, digit))
+        backwards = self.backwards
+        stack: list[tuple[Iterator[Part], int]] = [(reversed(factors), index)]
+        while stack:
+            waiting, index = stack.pop()
+            for part in waiting:
+                index, digit = divmod(index, part.count)
+                known = part.known
+                if known is not None and remember:
+                    if digit not in known:
+                        known[digit] = Draft([part], digit, remember=False).backwards
+                    backwards += known[digit]
+                    continue
+                factors, digit = part.unrank(digit, self)
+                if factors:
+                    stack += [(waiting, index), (reversed(factors), digit)]
+                    break
 
 
 class Part:
     """The ways to direct some of the edges: the terms in turn, ``count`` ways in all."""
 
-    __slots__ = ("count",)
+    __slots__ = ("count", "known")
     count: int
+    known: dict[int, list[int]] | None
+    """Where there are few ways, the order of each one met so far."""
 
     def offsets(self) -> Sequence[int]:
         """Return the index at which each term starts, then ``count``. Terms may be empty."""
@@ -56,12 +66,12 @@ class Part:
         number = bisect_right(offsets, index) - 1
         return number, index - offsets[number]
 
-    def unrank(self, index: int, draft: Draft) -> None:
-        """Write the way with this index into the draft, or queue the factors that will."""
+    def unrank(self, index: int, draft: Draft) -> tuple[Sequence[Part], int]:
+        """Write a way into the draft, and return the factors and the index still to be written."""
         number, index = self.locate(index)
         term = self.term(number)
         draft.arcs += term.arcs
-        draft.share_out(term.factors, index)
+        return term.factors, index
 
 
 class Sum(Part):
@@ -71,6 +81,7 @@ class Sum(Part):
 
     def __init__(self, terms: Sequence[Term]) -> None:
         self._terms = terms
+        self.known = None
         sizes = (product([factor.count for factor in term.factors]) for term in terms)
         self._offsets = list(accumulate(sizes, initial=0))
         self.count = self._offsets[-1]
@@ -96,6 +107,7 @@ class Orders(Part):
         if rules and not rules.tails & rules.mask(nodes):
             rules = None
         self._key = nodes, cuts, rules
+        self.known = None
         self._offsets: list[int] | None = None
         self.count = _ruled_orders(nodes, cuts, rules) if rules else free_orders(len(nodes), cuts)
 
@@ -113,8 +125,8 @@ class Orders(Part):
             rules.trim()
             mask = rules.mask(nodes)
             sizes = (
-                self._after(place).count if rules.count(bit, mask ^ bit) else 0
-                for place, bit in enumerate(map(rules.bit.__getitem__, nodes))
+                self._after(place).count if rules.count(1, bit, mask ^ bit) else 0
+                for place, bit in enumerate(rules.bit.get(node, 0) for node in nodes)
             )
             self._offsets = list(accumulate(sizes, initial=0))
         return self._offsets
@@ -125,14 +137,16 @@ class Orders(Part):
         arcs = ((first, other) for other in nodes if other != first)
         return Term(arcs, [self._after(number)] if len(nodes) > 2 else [])
 
-    def unrank(self, index: int, draft: Draft) -> None:
-        nodes, cuts, rules = self._key
-        if not rules:
-            unrank_free(list(nodes), cuts, index, draft.order)
-            return
-        number, index = self.locate(index)
-        draft.order.append(nodes[number])
-        draft.pending.append((self._after(number), index))
+    def unrank(self, index: int, draft: Draft) -> tuple[Sequence[Part], int]:
+        order: list[int] = []
+        part = self
+        while part._key[2]:
+            number, index = part.locate(index)
+            order.append(part._key[0][number])
+            part = part._after(number)
+        _unrank_free(list(part._key[0]), part._key[1], index, order)
+        draft.backwards += order[::-1]
+        return (), 0
 
     def _after(self, place: int) -> Orders:
         nodes, cuts, rules = self._key
@@ -140,7 +154,7 @@ class Orders(Part):
         return Orders(rest, _cuts_after(place, cuts), rules)
 
 
-def unrank_free(nodes: list[int], cuts: tuple[int, ...], index: int, order: list[int]) -> None:
+def _unrank_free(nodes: list[int], cuts: tuple[int, ...], index: int, order: list[int]) -> None:
     """Append the order with this index, for a clique with no clauses. Uses up ``nodes``."""
     while cuts:
         offsets = _free_offsets(len(nodes), cuts)
@@ -192,12 +206,13 @@ def _free_offsets(size: int, cuts: tuple[int, ...]) -> list[int]:
 def _ruled_orders(nodes: tuple[int, ...], cuts: tuple[int, ...], rules: CliqueRules) -> int:
     """Take away, from all valid orders, those whose shortest banned prefix is each cut."""
     whole = rules.mask(nodes)
-    fresh: list[tuple[int, int]] = []
+    fresh: list[tuple[int, int, int]] = []
     for end in (*cuts, len(nodes)):
-        prefix = rules.mask(nodes[:end])
-        orders = rules.count(prefix, whole ^ prefix)
-        for shorter, ways in fresh:
+        prefix = rules.mask(nodes[:end]) if end < len(nodes) else whole
+        later = whole ^ prefix
+        orders = rules.count(end, prefix, later)
+        for cut, shorter, ways in fresh:
             if ways and orders:
-                orders -= ways * rules.count(prefix ^ shorter, whole ^ prefix)
-        fresh.append((prefix, orders))
-    return fresh[-1][1]
+                orders -= ways * rules.count(end - cut, prefix ^ shorter, later)
+        fresh.append((end, prefix, orders))
+    return fresh[-1][2]

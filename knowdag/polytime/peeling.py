@@ -22,7 +22,7 @@ class Peeler:
 
     def __init__(self, graph: Chordal, clauses: Sequence[Dcc], held: Iterable[int] = ()) -> None:
         self.siblings = list(graph.siblings)
-        self.degree = list(map(len, graph.siblings))
+        self.degree = list(graph.degree)
         self.blocks = list(graph.open_pairs)
         self.alive = [True] * graph.size
         self.removed: list[int] = []

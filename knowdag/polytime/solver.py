@@ -15,7 +15,7 @@ from knowdag.model.statements import Not, Statement
 from knowdag.polytime.budget import DEFAULT_BUDGET, Budget, OutOfBudget
 from knowdag.polytime.conflicts import minimal_conflict
 from knowdag.polytime.counting import count_class
-from knowdag.polytime.decomposition import Decomposition
+from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.entailment import entailed, redundant_groups
 from knowdag.polytime.listing import peeling_orders
 from knowdag.polytime.parts import Part, Sum
@@ -25,6 +25,8 @@ from knowdag.polytime.translation import ALWAYS, Choice, Demand, Translator, neg
 if TYPE_CHECKING:
     from knowdag.polytime.tables import Ranking
 
+_MOST_CLAUSES_COUNTED_DIRECTLY = 64
+_BUDGET_TO_COUNT_DIRECTLY = 100_000
 _BUDGET_BEFORE_LISTING = 500_000
 _TOO_HARD = (
     "the question does not reduce to direct causal clauses, so the polytime back end cannot "
@@ -125,9 +127,11 @@ class PolytimeSolver(Solver):
 
     def conflict(self, active: Sequence[int], extra: Statement | None = None) -> list[int] | None:
         demand = ALWAYS if extra is None else self.translate(extra)
-        if demand.choices or any(self.demands[index].choices for index in active):
+        demands = self.demands
+        if demand.choices or (self.choices and any(demands[index].choices for index in active)):
             return super().conflict(active, extra)
-        groups = [self.demands[index].clauses for index in active]
+        active = [index for index in active if demands[index].clauses]
+        groups = [demands[index].clauses for index in active]
         found = minimal_conflict(self.essential, [*self.given, *demand.clauses], groups)
         return None if found is None else [active[place] for place in found]
 
@@ -184,11 +188,28 @@ class PolytimeSolver(Solver):
     def counted(self, limit: float) -> tuple[Part, int]:
         """Return the class as a sum of products, and the steps that counting it took."""
         if self._counted is None:
-            budget = Budget(limit, self.deadline)
-            empty = self.order is None
-            root = Sum([]) if empty else count_class(self.decomposition, self.choices, budget)
-            self._counted = root, budget.spent
+            self._counted = self._counted_directly(limit) or self._counted_by_blocks(limit)
         return self._counted
+
+    def _counted_directly(self, limit: float) -> tuple[Part, int] | None:
+        """A few clauses are counted faster than they are decomposed, unless they tangle."""
+        few = 0 < len(self.clauses) <= _MOST_CLAUSES_COUNTED_DIRECTLY
+        if self.choices or not few or not all(heads for _, heads in self.clauses):
+            return None
+        budget = Budget(min(limit, _BUDGET_TO_COUNT_DIRECTLY), self.deadline)
+        try:
+            return count_class(Blocks(self.essential, self.clauses), (), budget), budget.spent
+        except OutOfBudget:
+            # The method fixes the DAGs' numbers, so the caller's limit must not choose it.
+            if limit < _BUDGET_TO_COUNT_DIRECTLY:
+                raise
+            return None
+
+    def _counted_by_blocks(self, limit: float) -> tuple[Part, int]:
+        if self.order is None:
+            return Sum([]), 0
+        budget = Budget(limit, self.deadline)
+        return count_class(self.decomposition, self.choices, budget), budget.spent
 
     def count(self, limit: int) -> int:
         return self.counted(limit)[0].count

@@ -47,14 +47,9 @@ class Ranking:
         position = np.zeros(self.size, dtype=np.int32)
         places = np.arange(self.size, dtype=np.int32)
         for index in indices:
-            draft = Draft()
-            pending = draft.pending
-            draft.share_out(self.factors, index)
-            while pending:
-                part, digit = pending.pop()
-                part.unrank(digit, draft)
-            position[draft.order] = places[: len(draft.order)]
-            row = position.take(self.ends[0]) < position.take(self.ends[1])
+            draft = Draft(self.factors, index)
+            position[draft.backwards] = places[: len(draft.backwards)]
+            row = position.take(self.ends[0]) > position.take(self.ends[1])
             row[true], row[false] = True, False
             if draft.arcs:
                 on, off = self._both(draft.arcs)

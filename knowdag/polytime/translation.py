@@ -140,7 +140,7 @@ class Translator:
             case st.Tiers() | st.Order():
                 rank = {node: r for r, group in enumerate(statement.groups) for node in group}
                 if isinstance(statement, st.Order):
-                    return order_clauses(graph, rank)
+                    return self._ordering(rank)
                 return self._forbidding(
                     (node, other)
                     for node, own in rank.items()
@@ -148,6 +148,13 @@ class Translator:
                     if rank.get(other, own) < own
                 )
         raise TypeError(f"not a statement: {statement!r}")
+
+    def _ordering(self, rank: dict[int, int]) -> list[Dcc]:
+        """For a few nodes of a large graph, a critical set for each pair beats a full pass."""
+        if 2 * len(rank) ** 2 > self.graph.size:
+            return order_clauses(self.graph, rank)
+        pairs = (st.NotAncestor(a, b) for a in rank for b in rank if rank[a] > rank[b])
+        return list(every(map(self, pairs)).clauses)
 
     def _forbidding(self, edges: Iterable[tuple[int, int]]) -> list[Dcc]:
         arcs, near = self.graph.arcs, self.graph.near
