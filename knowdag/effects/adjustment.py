@@ -76,8 +76,8 @@ class Adjustment:
         return None
 
     def obstacle(self) -> AdjustmentFailure | None:
-        """Say why no set adjusts. If any set does, the canonical one does."""
-        failure = self.failure(self.canonical())
+        """Say why no set adjusts. If any set does, the permitted ancestors do."""
+        failure = self.failure(self._ancestors - self.forbidden - {*self.xs, *self.ys})
         if failure is None or failure.condition == 1:
             return failure
         reason = f"No set adjusts for this effect. {failure.reason}"
@@ -93,9 +93,8 @@ class Adjustment:
 
     def minimal(self) -> set[int]:
         """A set with no node to spare, if any set adjusts (van der Zander et al. 2019)."""
-        ends = [*self.xs, *self.ys]
-        ancestors = search(ends, self._parents).keys()
-        chosen = ancestors - self.forbidden - set(ends)
+        ancestors = self._ancestors
+        chosen = ancestors - self.forbidden - {*self.xs, *self.ys}
         for starts in (self.xs, self.ys):
             chosen &= {state >> 1 for state in self._walks(starts, chosen, ancestors, ancestors)}
         return chosen
@@ -109,6 +108,10 @@ class Adjustment:
             return self.minimal()
         parents = {parent for node in self.causal for parent in self._in_dag.parents[node]}
         return parents - self.forbidden - self._treatments
+
+    @cached_property
+    def _ancestors(self) -> set[int]:
+        return set(search([*self.xs, *self.ys], self._parents))
 
     def _parents(self, node: int) -> list[int]:
         """Parents in the proper back-door graph, which lacks the first edges of causal paths."""

@@ -1,4 +1,4 @@
-"""Identifiability, adjustment and parent sets (section 6 of the paper)."""
+"""Identifiability, adjustment and parent sets (section 5 of the paper)."""
 
 from __future__ import annotations
 

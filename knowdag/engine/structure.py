@@ -22,7 +22,7 @@ S = TypeVar("S", bound="StructureQueries")
 
 
 class StructureQueries(ClassBase):
-    """Sections 4 and 5 of the paper."""
+    """Sections 3 and 4 of the paper."""
 
     @timed
     def mpdag(self) -> Graph:

@@ -1,4 +1,4 @@
-"""The graphical characterisation of causal MPDAGs (section 3 of the paper)."""
+"""The graphical characterisation of causal MPDAGs (section 2 of the paper)."""
 
 from __future__ import annotations
 

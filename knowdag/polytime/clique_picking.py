@@ -122,8 +122,17 @@ class Flower(Part):
     def weigh(self) -> None:
         """Count, once the flowers inside have been counted."""
         tree = self.tree
+        known, first = len(self.parents), self.cliques[0]
+        if len(self.cliques) == 1 and not tree.rules[first]:
+            self._offsets = [0, free_orders(len(tree.cliques[first]) - known, ())]
+        else:
+            self._offsets = list(accumulate(self._term_sizes(), initial=0))
+        self.count = self._offsets[-1]
+        self.known = {} if self.count <= _MOST_WAYS_REMEMBERED else None
+
+    def _term_sizes(self) -> list[int]:
+        tree, known = self.tree, len(self.parents)
         beyond = self._ways_beyond() if len(self.cliques) > 1 else {}
-        known = len(self.parents)
         sizes = []
         for clique in self.cliques:
             ways = 1
@@ -135,9 +144,7 @@ class Flower(Part):
             elif ways:
                 ways *= free_orders(len(tree.cliques[clique]) - known, self._cuts(clique))
             sizes.append(ways)
-        self._offsets = list(accumulate(sizes, initial=0))
-        self.count = self._offsets[-1]
-        self.known = {} if self.count <= _MOST_WAYS_REMEMBERED else None
+        return sizes
 
     def _ways_beyond(self) -> dict[int, int]:
         """For each edge inside, the ways to direct all beyond it if its near side is earlier."""

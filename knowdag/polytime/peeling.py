@@ -172,6 +172,8 @@ class Peeler:
 
 def witness_order(graph: Chordal, clauses: Sequence[Dcc]) -> list[int] | None:
     """Algorithm 1: order the nodes so that every clause holds, if that can be done."""
+    if not clauses:
+        return list(graph.order)
     peeler = Peeler(graph, clauses)
     if not peeler.peel():
         return None

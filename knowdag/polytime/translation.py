@@ -1,4 +1,4 @@
-"""Statements as direct causal clauses in reduced form (section 4.1 of the paper)."""
+"""Statements as direct causal clauses in reduced form (section 3.1 of the paper)."""
 
 from __future__ import annotations
 
