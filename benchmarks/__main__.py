@@ -1,0 +1,131 @@
+"""Run the benchmarks: ``python -m benchmarks [SECTION...]``.
+
+With no section named, this rewrites the tables and the plot of docs/performance.md.
+"""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import sys
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import inputs, ours, rows
+from benchmarks.measure import SECONDS_ALLOWED, Measurement, measure
+
+DOCS = Path(__file__).parents[1] / "docs"
+_PLOTTED_SIZES = (1000, 3000, 10000, 30000, 100000)
+_PACKAGES = ("pgmpy", "causal-learn", "cliquepicking", "clingo", "python-sat", "numpy")
+
+
+def _duration(found: Measurement | None) -> str:
+    if found is None:
+        return f"over {SECONDS_ALLOWED} s"
+    units = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
+    scale, unit = next((pair for pair in units if found.seconds >= pair[0]), units[-1])
+    return f"{_figure(found.seconds / scale)} {unit}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 20 else f"{value:.1f}"
+
+
+def _ratio(ratio: float, is_peer: bool) -> str:
+    if not is_peer:
+        return f"{_figure(ratio)}× the time"
+    return f"{_figure(1 / ratio)}× faster" if ratio <= 1 else f"**{_figure(ratio)}× slower**"
+
+
+def _line(row: rows.Row) -> str:
+    own = measure(row.task)
+    if own is None:
+        raise SystemExit(f"{row.title}: knowdag did not finish")
+    cells = [row.title, _duration(own), f"{own.megabytes:.0f}", "", "", "", "", ""]
+    if row.other:
+        other = measure(row.other)
+        name = row.other_name
+        if other and row.same and other.digest != own.digest:
+            referee = row.referee and measure(row.referee)
+            if not referee or referee.digest != own.digest:
+                raise SystemExit(f"{row.title}: the answer differs from that of {name}")
+            name += " (wrong answer)"
+        ratio = own.seconds / (other.seconds if other else SECONDS_ALLOWED)
+        is_peer = row.other[0] is not row.task[0] or name.startswith(("our", "networkx"))
+        verdict = ("" if other else "over ") + _ratio(ratio, is_peer)
+        cells[3:7] = name, _duration(other), f"{other.megabytes:.0f}" if other else "", verdict
+        if row.limit:
+            bound = f"{1 / row.limit:g}× faster" if row.limit < 1 else f"≤ {row.limit:g}×"
+            cells[7] = f"{bound}: {'met' if ratio <= row.limit else '**missed**'}"
+    return f"| {' | '.join(cells)} |"
+
+
+def _section(section: Callable[[], Iterator[rows.Row]]) -> Iterator[str]:
+    yield f"### {(section.__doc__ or '').rstrip('.')}\n"
+    yield "| Task | knowdag | MB | Against | Time | MB | Ratio | Target |"
+    yield "|---|--:|--:|---|--:|--:|--:|---|"
+    for row in section():
+        graph = row.task[2] if row.task[0] is ours.query else ":"
+        if inputs.needs_shared(graph) and not inputs.SHARED.is_dir():
+            yield f"| {row.title} | skipped: set KNOWDAG_SHARED | | | | | | |"
+        else:
+            yield _line(row)
+    yield ""
+
+
+def _plot() -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 3.4), layout="constrained")
+    titles = {
+        "consistent": "restrict and is_consistent",
+        "decompose": "restrict, mpdag and residual",
+    }
+    for axes, (what, title) in zip(figure.subplots(1, 2, sharey=True), titles.items(), strict=True):
+        for shape, marker in zip(rows.SHAPES, "os^", strict=True):
+            found = [measure((ours.query, what, f"{shape}:{n}", "clauses")) for n in _PLOTTED_SIZES]
+            axes.loglog(
+                _PLOTTED_SIZES, [m and m.seconds for m in found], marker=marker, label=shape
+            )
+        axes.loglog(
+            _PLOTTED_SIZES, [n / 1e6 for n in _PLOTTED_SIZES], ":", color="grey", label="linear"
+        )
+        axes.set(title=title, xlabel="nodes, with a clause for every ten")
+    figure.axes[0].set_ylabel("seconds")
+    figure.axes[0].legend()
+    figure.savefig(DOCS / "images" / "scaling.png", dpi=100)
+
+
+def _machine() -> str:
+    details = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
+    processor = model[1] if model else platform.machine()
+    python = platform.python_version()
+    return f"Measured on {os.cpu_count()} cores ({processor}), Python {python}, {packages}.\n"
+
+
+def main(chosen: list[str]) -> None:
+    """Print each row as it is measured."""
+    sections = {section.__name__: section for section in rows.SECTIONS}
+    if not sections.keys() >= set(chosen):
+        raise SystemExit(f"the sections are {', '.join(sections)}")
+    lines = [_machine()]
+    for name in chosen or sections:
+        for line in _section(sections[name]):
+            print(line, flush=True)
+            lines.append(line)
+    if not chosen:
+        _plot()
+        page = DOCS / "performance.md"
+        before, _, after = re.split(r"<!-- /?measured -->\n", page.read_text(encoding="utf-8"))
+        table = "\n".join(lines)
+        page.write_text(
+            f"{before}<!-- measured -->\n{table}\n<!-- /measured -->\n{after}", encoding="utf-8"
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

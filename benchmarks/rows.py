@@ -1,0 +1,155 @@
+"""What is compared with what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from benchmarks import ours, peers
+from benchmarks.measure import Task
+
+
+class Row(NamedTuple):
+    """``same`` says that both sides must give the same answer; ``referee`` settles a dispute.
+
+    ``limit`` is the target: the most that our time may be, as a multiple of the other's.
+    """
+
+    title: str
+    task: Task
+    other_name: str = ""
+    other: Task | None = None
+    limit: float | None = None
+    same: bool = True
+    referee: Task | None = None
+
+
+def _q(*arguments: object) -> Task:
+    return (ours.query, *arguments)
+
+
+def closure() -> Iterator[Row]:
+    """Consistency and the MPDAG."""
+    for name, count in (("chordal:300", 30), ("pathfinder", 10), ("munin2", 10)):
+        title, task = f"{name}, {count} direct", _q("mpdag", name, "direct", count)
+        referee = (*task, "sat")
+        limit = 1 / 100 if name == "chordal:300" else None
+        yield Row(title, task, "pgmpy", (peers.pgmpy_closure, name, count), limit, referee=referee)
+        yield Row(
+            title, task, "causal-learn", (peers.causal_learn_closure, name, count), referee=referee
+        )
+        yield Row(title, task, "plain clingo", (peers.clingo, "mpdag", name, "direct", count))
+    for name in ("chordal:300", "pathfinder", "munin2"):
+        title, task = f"{name}, 30 ancestral", _q("mpdag", name, "ancestral", 30)
+        yield Row(title, task, "plain clingo", (peers.clingo, "mpdag", name, "ancestral", 30))
+        yield Row(title, task, "our SAT", (*task, "sat"))
+        yield Row(title, task, "our ASP", (*task, "asp"))
+
+
+def many_statements() -> Iterator[Row]:
+    """Work that the statements share."""
+    name = "chordal:1000"
+    for title, what, kind in (
+        ("MPDAG, 5,000 ancestral", "mpdag", "ancestral"),
+        ("conflict among 5,000", "conflict", "conflict"),
+    ):
+        many, few = (_q(what, name, kind, count) for count in (5000, 50))
+        yield Row(f"{name}: {title}", many, "50 statements", few, same=False)
+    order, few = _q("mpdag", name, "order"), _q("mpdag", name, "ancestral", 50)
+    yield Row(f"{name}: MPDAG, `order` over every node", order, "50 statements", few, same=False)
+    # The SAT oracle cannot encode or finish these on 1,000 nodes.
+    for title, task in (
+        ("MPDAG, 500 ancestral", _q("mpdag", "sparse:100", "ancestral", 500)),
+        ("MPDAG, `order` over every node", _q("mpdag", "sparse:100", "order", 0)),
+        ("conflict among 500", _q("conflict", "sparse:100", "conflict", 500)),
+    ):
+        yield Row(f"sparse:100: {title}", task, "our SAT", (*task, "sat"))
+    yield Row(f"{name}: `minimal()` of 5,000 ancestral", _q("minimal", name, "ancestral", 5000))
+    yield Row(f"{name}: `pairwise()`, minimal set", _q("pairwise", name, "clauses"))
+    yield Row(f"{name}: `pairwise()`, all statements", _q("pairwise-all", name, "clauses"))
+    yield Row("complete:300: decompose, ten tiers", _q("decompose", "complete:300", "tiers", 10))
+
+
+def counting() -> Iterator[Row]:
+    """Counting and sampling."""
+    large = ("peo-n=1024-2", "subtree-n=1024-logn")
+    for name in (*large, "interval-n=128", "peo-n=256-2", "subtree-n=256-logn", "pathfinder"):
+        limit = 30 if name in large else None
+        yield Row(
+            f"count {name}",
+            _q("count", name),
+            "cliquepicking",
+            (peers.cliquepicking, "count", name),
+            limit,
+        )
+    for name in large:
+        task = _q("count", name, "ancestral", 20)
+        yield Row(
+            f"count {name}, 20 ancestral", task, "no knowledge", _q("count", name), 3, same=False
+        )
+    for name in ("chordal:1000", *large):
+        other = (peers.cliquepicking, "sample", name)
+        yield Row(f"1,000 samples of {name}", _q("sample", name), "cliquepicking", other, 10)
+        yield Row(
+            "the same, reading each one's edges", _q("sample-edges", name), "cliquepicking", other
+        )
+
+
+def listing() -> Iterator[Row]:
+    """Listing."""
+    for name, kind, count in (("pathfinder", "none", 0), (LARGE_CLASS, "ancestral", 5)):
+        title = f"`dag_batches`, all of {name}{f', {count} {kind}' if count else ''} (per DAG)"
+        rate = (peers.clingo, "rate", name, kind, count)
+        yield Row(title, _q("batches", name, kind, count), "plain clingo", rate, 1 / 10, same=False)
+    other = (peers.cliquepicking, "dags", SMALL_CLASS)
+    yield Row(
+        f"`dags()`, all of {SMALL_CLASS}", _q("dags", SMALL_CLASS), "cliquepicking", other, 1 / 3
+    )
+    yield Row(
+        "the same, reading each one's edges", _q("dags-edges", SMALL_CLASS), "cliquepicking", other
+    )
+    first, last = ((ours.listing_delay, SMALL_CLASS, tenth) for tenth in (0, 9))
+    yield Row("the same, last tenth (per DAG)", last, "first tenth", first, same=False)
+    yield Row(
+        "first 100 DAGs of complete:60, 200 clauses",
+        _q("first-dags", "complete:60", "clauses", 200),
+    )
+
+
+def beyond_clauses() -> Iterator[Row]:
+    """Boolean knowledge and repair."""
+    for name in ("pathfinder", "munin2"):
+        for title, task in (
+            ("repair 200 weighted, a tenth false", _q("repair", name, "weighted", 200)),
+            ("MPDAG, 50 disjunctions", _q("mpdag", name, "disjunctions", 50)),
+        ):
+            yield Row(f"{name}: {title}", task, "our SAT", (*task, "sat"), 1 / 10)
+
+
+def growth() -> Iterator[Row]:
+    """Ten times the input."""
+    for shape in SHAPES:
+        for what, limit in (("consistent", 15), ("decompose", 20)):
+            small, large = (_q(what, f"{shape}:{size}", "clauses") for size in (1000, 10000))
+            yield Row(f"{what}, {shape}:10000", large, "1,000 nodes", small, limit, same=False)
+        yield Row(f"decompose, {shape}:100000", _q("decompose", f"{shape}:100000", "clauses"))
+    for shape in ("chordal", "cpdag"):
+        small, large = ((ours.effects, f"{shape}:{size}") for size in (1000, 10000))
+        yield Row(f"identify and adjust, {shape}:10000", large, "1,000 nodes", small, same=False)
+    yield Row("parent sets of the centre of star:1001", _q("parent-sets", "star:1001"))
+    for format in ("text", "json", "tetrad", "dagitty", "dot", "edges"):
+        small, large = ((ours.reading, format, edges) for edges in (10_000, 100_000))
+        yield Row(f"read 100,000 edges, {format}", large, "10,000 edges", small)
+
+
+def start_up() -> Iterator[Row]:
+    """Start-up."""
+    yield Row(
+        "`import knowdag`", (ours.importing, "knowdag"), "networkx", (ours.importing, "networkx"), 1
+    )
+
+
+SHAPES = ("chordal", "path", "star")
+SMALL_CLASS = "sparse:21"
+LARGE_CLASS = "sparse:55"
+SECTIONS = (closure, many_statements, counting, listing, beyond_clauses, growth, start_up)
