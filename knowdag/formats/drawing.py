@@ -16,6 +16,7 @@ from knowdag.model.pdag import Edge, positions
 MAX_NODES, MAX_EDGES = 2_000, 5_000
 _NODE_HEIGHT = 28.0
 _ARROW_LENGTH = 9.0
+_SHORTEST_ARC = 16.0
 _INK, _BLUE, _GREY, _ORANGE, _RED = "#2b2b2b", "#0072b2", "#8a8a8a", "#e08600", "#c81e1e"
 # Width and dashes differ too, so that the kinds stay apart without colour.
 _STYLES = {
@@ -70,9 +71,9 @@ def picture(graph: Graph, order: Sequence[int], shown: Highlights) -> Drawing:
         strokes += _edge(curve(*edge), kind, directed=directed)
     at_tail: dict[int, int] = {}
     for tail, heads in shown.clauses:
-        at_tail[tail] = at_tail.get(tail, 0) + 1
         curves = [curve(tail, head) for head in heads]
-        strokes += _clause_arc(layout.centres[tail], curves, 4 + 8 * at_tail[tail])
+        at_tail[tail] = _spread_out(curves, at_tail.get(tail, 4) + 8)
+        strokes += _clause_arc(layout.centres[tail], curves, at_tail[tail])
     for node, centre in enumerate(layout.centres):
         colour, width, fill = (
             (_RED, 2, "#fde3e0") if node in shown.conflict else (_INK, 1, "#f5f7fa")
@@ -116,6 +117,15 @@ def _edge(curve: list[Point], kind: str, *, directed: bool) -> list[Line]:
     dx, dy = (base[1] - tip[1]) * 0.38, (tip[0] - base[0]) * 0.38
     head = [tip, (base[0] + dx, base[1] + dy), (base[0] - dx, base[1] - dy)]
     return [Line([*curve[:-length:10], base], colour, width), Line(head, colour, 0.5, colour)]
+
+
+def _spread_out(curves: Sequence[list[Point]], distance: int) -> int:
+    """Go along edges that leave a node side by side, until an arc fits between them."""
+    while distance < min(map(len, curves)) // 4 and any(
+        math.dist(a[distance], b[distance]) < _SHORTEST_ARC for a, b in pairwise(curves)
+    ):
+        distance += 1
+    return distance
 
 
 def _clause_arc(centre: Point, curves: Sequence[list[Point]], distance: int) -> list[Line]:

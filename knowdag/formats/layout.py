@@ -13,8 +13,8 @@ from knowdag.model.pdag import Edge, Pdag, topological_order
 Point = tuple[float, float]
 
 _LAYER_HEIGHT = 84.0
-_GAP_BETWEEN_NODES = 26.0
-_GAP_BETWEEN_BENDS = 16.0
+# Between two nodes, a node and a bend (whose rounding cuts a corner), and two bends.
+_GAP_BY_BENDS = (26.0, 36.0, 16.0)
 _MOST_BENDS = 100_000
 _ORDERING_WORK = 400_000
 
@@ -111,7 +111,7 @@ class Layout:
     def _offsets(self, row: list[int]) -> list[float]:
         offsets = [0.0] * len(row)
         for column, (left, right) in enumerate(pairwise(row), 1):
-            gap = _GAP_BETWEEN_BENDS if min(left, right) >= self._size else _GAP_BETWEEN_NODES
+            gap = _GAP_BY_BENDS[(left >= self._size) + (right >= self._size)]
             offsets[column] = (
                 offsets[column - 1] + gap + (self._widths[left] + self._widths[right]) / 2
             )
