@@ -83,7 +83,7 @@ def _repair_value(repair: Repair) -> dict[str, Any]:
     return {
         "cost": repair.cost,
         "optimal": repair.optimal,
-        "dropped": [statement_value(s) | {"conflict": conflict_value(c)} for s, c in pairs],
+        "dropped": [statement_value(s) | {"conflict": c and conflict_value(c)} for s, c in pairs],
         "kept": list(map(statement_value, repair.restricted.knowledge)),
     }
 

@@ -7,7 +7,8 @@ from itertools import combinations
 from typing import Any
 
 from knowdag.engine.base import BACKENDS, Knowledge, numbered, one_of, oracle
-from knowdag.engine.repair import Repair, cheapest_first, whole_weights
+from knowdag.engine.cheapest import Search, whole_weights
+from knowdag.engine.repair import Repair
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.objects import as_graph, as_statements
 from knowdag.model.conflict import Conflict
@@ -116,12 +117,11 @@ def repair_graph(
     deadline = Deadline()
     everything = [*(numbered(original, statement) for statement in statements), *wishes]
     solver = oracle(backend, skeleton, everything, deadline, any_v_structure=True)
-    conflict = solver.conflict([index for index, weight in enumerate(weights) if weight is None])
-    if conflict is not None:
+    search = Search(solver, [*weights, *[one_change] * len(wishes)], deadline, timeout)
+    if (conflict := search.certain_conflict()) is not None:
         reason = "A repair keeps the graph's links, and no DAG with those links makes this true."
         raise InconsistentKnowledge(Conflict(tuple(statements[i] for i in conflict), reason))
-    weights += [one_change] * len(wishes)
-    optimum = next(cheapest_first(solver, weights, deadline, timeout))
+    optimum = next(search.cheapest_first())
     found = solver.find(optimum.kept)
     assert found is not None, "the statements that were kept hold in some DAG"
     dag = skeleton.oriented(found)

@@ -43,7 +43,7 @@ def as_data(data: Any, graph: Graph) -> Matrix:
         return _read_data(read_text(*file), file_name(file.path), graph)
     if hasattr(data, "columns") or isinstance(data, Mapping):
         labels = list(data.keys() if isinstance(data, Mapping) else data.columns)
-        columns = [np.asarray(data[labels[place]]) for place in _places(labels, graph, None)]
+        columns = [_array(data[labels[place]]) for place in _places(labels, graph, None)]
         if len({column.shape for column in columns}) > 1 or columns[0].ndim != 1:
             raise InvalidInput("the data's columns must be flat and equally long")
     else:
@@ -74,9 +74,16 @@ def as_covariance(covariance: Any, graph: Graph) -> tuple[Matrix, int | None]:
     return np.column_stack([_numbers(column, node, _row_error) for node, column in pairs]), size
 
 
+def _array(values: Any) -> NDArray[Any]:
+    """NumPy would silently unmask the missing values of a masked array."""
+    if np.ma.isMaskedArray(values):
+        return np.where(np.ma.getmaskarray(values), np.nan, np.asarray(values, dtype=object))
+    return np.asarray(values)
+
+
 def _table(values: Any, what: str, graph: Graph) -> NDArray[Any]:
     try:
-        table = np.asarray(values)
+        table = _array(values)
     except ValueError:
         raise InvalidInput(f"the rows of the {what} differ in length") from None
     if table.ndim != 2 or table.shape[1] != len(graph.nodes):
@@ -119,7 +126,7 @@ def _row_error(row: int, reason: str) -> InvalidInput:
 
 
 def _numbers(column: NDArray[Any], node: Node, error: Callable[[int, str], InvalidInput]) -> Matrix:
-    if np.ma.is_masked(column) or column.dtype.kind in "cmM":
+    if column.dtype.kind in "cmM":
         raise error(0, f"the column {quote(node)} does not hold plain real numbers")
     try:
         values = column.astype(float)

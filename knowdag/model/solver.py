@@ -101,10 +101,14 @@ def minimal_core(
 
 
 class Optimum(NamedTuple):
-    """The statements that hold in the best DAG found, and whether it is proven the best."""
+    """The statements that hold in the best DAG found, and whether it is proven the best.
+
+    There was no time to tell whether those of ``undecided`` could hold too.
+    """
 
     kept: list[int]
     proven: bool
+    undecided: frozenset[int] = frozenset()
 
 
 class Optimiser(Solver, Protocol):

@@ -1,0 +1,81 @@
+import signal
+import subprocess
+import sys
+import time
+from itertools import combinations, pairwise
+
+import pytest
+
+import knowdag as kd
+from tests.helpers import BACKENDS, ODD_NAMES, ROOT, complete, pigeonhole
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_odd_names(backend):
+    path = kd.Graph((), pairwise(ODD_NAMES))
+    rc = kd.restrict(path, str(kd.Ancestor(ODD_NAMES[2], ODD_NAMES[-1])), backend=backend)
+    assert rc.count() == 3
+    assert rc.mpdag().directed == set(pairwise(ODD_NAMES[2:]))
+
+
+@pytest.mark.parametrize("backend", ["auto", "sat", "asp"])
+def test_a_timeout_is_a_limit_and_not_a_no(backend):
+    rc = kd.restrict(*pigeonhole(13), backend=backend, timeout=0.3)
+    for _ in range(2):
+        with pytest.raises(kd.LimitExceeded, match=r"timeout of 0\.3 s"):
+            rc.is_consistent()
+    assert not kd.restrict(*pigeonhole(3), backend=backend, timeout=60).is_consistent()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.parametrize("backend", ["sat", "asp"])
+def test_ctrl_c_works_more_than_once(backend):
+    program = f"""
+import signal
+import knowdag as kd
+from tests.helpers import pigeonhole
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rc = kd.restrict(*pigeonhole(14), backend="{backend}")
+for _ in range(2):
+    try:
+        print("solving", flush=True)
+        rc.is_consistent()
+    except KeyboardInterrupt:
+        pass
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", program], cwd=ROOT, stdout=subprocess.PIPE
+    ) as child:
+        try:
+            for _ in range(2):
+                assert child.stdout.readline() == b"solving\n"
+                time.sleep(1.5)
+                child.send_signal(signal.SIGINT)
+            assert child.wait(60) == 0
+        finally:
+            child.kill()
+
+
+@pytest.mark.parametrize("backend", ["sat", "asp"])
+def test_an_oracle_counts_only_as_far_as_its_budget(backend):
+    rc = kd.restrict(complete(6), backend=backend)
+    assert rc.count(budget=72_000) == 720
+    with pytest.raises(kd.LimitExceeded, match="counts by listing"):
+        rc.count(budget=71_900)
+
+
+@pytest.mark.parametrize("backend", ["sat", "asp"])
+def test_an_encoding_that_is_too_large_is_refused(backend):
+    star = kd.Graph((), [(0, leaf) for leaf in range(1, 20_000)])
+    with pytest.raises(kd.LimitExceeded, match="constraints"):
+        kd.restrict(star, backend=backend).is_consistent()
+
+
+@pytest.mark.parametrize("backend", ["sat", "asp"])
+def test_a_long_cycle_is_forbidden_where_any_v_structure_is_allowed(backend):
+    ring = [(node, (node + 1) % 7) for node in range(7)]
+    certain = [kd.Direct(*arc).certain() for arc in ring]
+    with pytest.raises(kd.InconsistentKnowledge):
+        kd.repair_graph(kd.Graph((), ring), certain, backend=backend)
+    for six in combinations(certain, 6):
+        assert kd.repair_graph(kd.Graph((), ring), six, backend=backend).cost == 1
