@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from knowdag.formats import delimited
 from knowdag.formats.files import FilePath, file_name, read_text
-from knowdag.formats.matrix import find_square
+from knowdag.formats.matrix import require_square
 from knowdag.model.errors import InvalidInput, ParseError, UnknownNode
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing, quote
@@ -213,9 +213,7 @@ def _read_covariance(text: str, file: str) -> tuple[Sequence[Node] | None, Matri
     lines = [line.split() for line in text.split("\n") if line.strip()]
     if lines and lines[0] == ["/covariance"]:
         return _read_tetrad_covariance(lines[1:], file)
-    square = find_square(delimited.read_table(text, file))
-    if square is None:
-        raise ParseError("a covariance must be a square of numbers, with no gaps", file)
+    square = require_square(delimited.read_table(text, file), "a covariance")
     values = np.array([[delimited.number(cell) for cell in row.cells] for row in square.rows])
     return square.names, values, None
 

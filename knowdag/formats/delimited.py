@@ -50,7 +50,10 @@ def read_table(text: str, file: str | None, most_rows: int | None = None) -> Tab
     return Table(rows, delimiter, file)
 
 
-def _delimiter(sample: str) -> str:
+def _delimiter(start: str) -> str:
+    # A tab at the end of each line is no sign of the delimiter.
+    sample = "\n".join(map(str.rstrip, start.split("\n")))
+
     def agreement(delimiter: str) -> int:
         widths: Counter[int] = Counter()
         try:

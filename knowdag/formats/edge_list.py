@@ -98,6 +98,8 @@ def entries(table: Table, understood: Sequence[str]) -> list[Entry]:
 
 def _bare_entries(table: Table) -> list[Entry]:
     rows = [row for row in table.rows if not row.cells[0].startswith("#")]
+    if rows and {"from", "to"}.intersection(_labels(rows[0])):
+        raise ParseError("the header needs both from and to", table.file, rows[0].line)
     doubtful = next((i for i, row in enumerate(rows[:5]) if _columns(row, _DOUBTFUL_HEADERS)), 0)
     if rows and all(len(row.cells) != 2 for row in rows[:doubtful]):
         first, *below = rows[doubtful:]

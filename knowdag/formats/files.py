@@ -27,6 +27,7 @@ _NOT_TEXT = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
 }
+_FENCE = re.compile(r"(\s*)```\w*(?=\s)")
 # Western text has the odd accent among plain letters; other code pages show as long runs.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
@@ -55,7 +56,15 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         raise ParseError("this is not a text file", file)
     # DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks inside.
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
-    return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a")
+    return _unfenced(text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a"))
+
+
+def _unfenced(text: str) -> str:
+    """Text pasted from a chat or a web page may still stand between Markdown's fences."""
+    opening = _FENCE.match(text)
+    if opening is None or not text.rstrip().endswith("\n```"):
+        return text
+    return opening[1] + text.rstrip()[opening.end() : -len("```")]
 
 
 def _decode(raw: bytes, file: str, encoding: str | None) -> str:

@@ -71,9 +71,7 @@ def parse_problem(
     if format == "json":
         return json_format.read(text, file)
     if format == "matrix":
-        square = matrices.find_square(delimited.read_table(text, file))
-        if square is None:
-            raise ParseError("a matrix must be a square of numbers, with no gaps", file)
+        square = matrices.require_square(delimited.read_table(text, file), "a matrix")
         graph = matrices.read_graph(square, matrix, nodes, file)
     elif format == "edges":
         graph = edge_list.read_graph(delimited.read_table(text, file))
@@ -113,7 +111,8 @@ def _detect(text: str, file: str, *, expect_matrix: bool) -> str:
         if square and (numbers or not any(_on_diagonal(square))):
             return "matrix"
     if edge_list.header_place(top) is not None:
-        return "edges"
+        # The line `cause; effect` may as well name two nodes.
+        return "text" if has_marks and _is_own_text(text) else "edges"
     if has_marks:
         return "text"
     if expect_matrix or len(numbers) > 1:
@@ -121,6 +120,14 @@ def _detect(text: str, file: str, *, expect_matrix: bool) -> str:
     rows = [row for row in top if not row.cells[0].startswith("#")]
     pairs = sum(len(row.cells) == 2 and not row.cells[1].startswith("#") for row in rows)
     return "edges" if 2 * pairs > len(rows) and (len(rows) > 1 or ";" not in text) else "text"
+
+
+def _is_own_text(text: str) -> bool:
+    try:
+        own_text.parse_graph(text)
+    except ParseError:
+        return False
+    return True
 
 
 def _on_diagonal(square: matrices.Square) -> list[float]:

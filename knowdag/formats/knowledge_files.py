@@ -10,7 +10,7 @@ from knowdag.formats.files import FilePath, file_name, read_text, write_whole
 from knowdag.formats.objects import as_graph
 from knowdag.formats.required import check_meaning, require
 from knowdag.formats.text import parse_knowledge
-from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.statements import Direct, NotDirect, Origin, Statement
 
@@ -33,16 +33,18 @@ def read_knowledge(
     ``graph`` is needed only for Tetrad's wildcards.
     """
     check_meaning(required)
-    text = read_text(path, encoding)
-    return parse_any(
-        text, file_name(path), None if graph is None else as_graph(graph), format, required
+    text, file = read_text(path, encoding), file_name(path)
+    statements = _parse_any(
+        text, file, None if graph is None else as_graph(graph), format, required
     )
+    if not statements:
+        warn("the file holds no statement", file)
+    return statements
 
 
-def parse_any(
+def _parse_any(
     text: str, file: str, graph: Graph | None, format: str | None, required: str
 ) -> tuple[Statement, ...]:
-    """Like ``read_knowledge``, for a file's text."""
     if format is None and text.lstrip().startswith("{"):
         format = "json"
     elif format is None and tetrad_knowledge.SIGNATURE.search(text):

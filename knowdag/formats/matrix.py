@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from knowdag.formats import delimited
@@ -11,7 +12,7 @@ from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, text_name
 from knowdag.formats.delimited import Row, Table
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
 from knowdag.model.graph import Graph
-from knowdag.model.names import Node, listing, quote
+from knowdag.model.names import Node, fold, listing, quote
 
 Entries = Mapping[tuple[int, int], float]
 MAX_MATRIX_NODES = 10_000
@@ -213,6 +214,21 @@ def find_square(table: Table) -> Square | None:
     return None
 
 
+def require_square(table: Table, what: str) -> Square:
+    """Like ``find_square``, but say what is wrong where there is none."""
+    if square := find_square(table):
+        return square
+    rule = f"{what} must be a square of numbers"
+    body = list(dropwhile(lambda row: not _has_numbers(row), table.rows))
+    width = max((len(row.cells) for row in body), default=0)
+    for line, cells in body:
+        padded = cells[1:] + [""] * (width - len(cells))
+        if (odd := next((c for c in padded if not delimited.is_number(c)), None)) is not None:
+            found = repr(odd[:40]) if odd else "a gap"
+            raise ParseError(f"{rule}, but this row has {found}", table.file, line)
+    raise ParseError(f"{rule}, but this has {len(body)} rows of {width} cells", table.file)
+
+
 def _has_numbers(row: Row) -> bool:
     return any(map(delimited.is_number, row.cells))
 
@@ -222,6 +238,9 @@ def _row_order(rows: list[str], columns: list[str], file: str | None) -> list[in
     if sorted(rows) == sorted(columns):
         place = {name: row for row, name in enumerate(rows)}
         return [place[name] for name in columns]
+    place = {fold(name): row for row, name in enumerate(rows)}
+    if len(place) == len(rows) and sorted(place) == sorted(map(fold, columns)):
+        return [place[fold(name)] for name in columns]
     if any(rows == [str(first + row) for row in range(len(rows))] for first in (0, 1)):
         return list(range(len(rows)))
     odd = listing(sorted(set(rows) ^ set(columns)))

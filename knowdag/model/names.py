@@ -52,7 +52,8 @@ def listing(nodes: Iterable[Node], separator: str = ", ") -> str:
     return separator.join(names)
 
 
-def _fold(node: Node) -> str:
+def fold(node: Node) -> str:
+    """Return a name without its letter case, and with its accents composed."""
     return unicodedata.normalize("NFC", str(node)).casefold()
 
 
@@ -86,7 +87,7 @@ class NodeFinder:
         return self._index[found[0]] if len(found) == 1 else None
 
     def _candidates(self, name: Node) -> list[Node]:
-        return self._by_text.get(str(name)) or self._by_folded_text.get(_fold(name), [])
+        return self._by_text.get(str(name)) or self._by_folded_text.get(fold(name), [])
 
     @cached_property
     def _by_text(self) -> dict[str, list[Node]]:
@@ -94,7 +95,7 @@ class NodeFinder:
 
     @cached_property
     def _by_folded_text(self) -> dict[str, list[Node]]:
-        return self._grouped(_fold)
+        return self._grouped(fold)
 
     def _grouped(self, key: Callable[[Node], str]) -> dict[str, list[Node]]:
         groups: dict[str, list[Node]] = {}
@@ -106,5 +107,5 @@ class NodeFinder:
         import difflib
 
         known = list(self._by_folded_text)[:_MOST_NODES_SEARCHED_FOR_MATCHES]
-        close = difflib.get_close_matches(_fold(name)[:100], known)
+        close = difflib.get_close_matches(fold(name)[:100], known)
         return [node for text in close for node in self._by_folded_text[text]]
