@@ -58,7 +58,7 @@ def effect(
     method: str,
     plot: str | None,
 ) -> int:
-    """Say whether an effect is identifiable, what adjusts, and which values it can have."""
+    """Identify an effect, adjust for it, and estimate its values."""
     if data is None and covariance is None and (plot or sample_size):
         raise click.UsageError("--plot and --sample-size need --data or --covariance")
     rc = problem.restricted()
@@ -93,13 +93,8 @@ def effect(
         say(*lines)
         if effects is not None:
             section("Possible effects, with 95% intervals", str(effects).split("\n"))
-            say(
-                *(
-                    ["", "Bounds: {:.4g} to {:.4g}".format(*effects.bounds)]
-                    if len(xs) == len(ys) == 1
-                    else []
-                )
-            )
+        if effects is not None and len(xs) == len(ys) == 1:
+            say("", "Bounds: {:.4g} to {:.4g}".format(*effects.bounds))
     return NO if result.get("adjusts") is False else YES
 
 

@@ -101,7 +101,7 @@ def crosscheck(
     as_json: bool,
     **options: Any,
 ) -> int:
-    """Test the back ends, or your own function, against independent answers."""
+    """Test the back ends, or your own function, on many cases."""
     from knowdag import crosscheck as harness
 
     if function:

@@ -51,7 +51,10 @@ def draw(problem: Problem, output: str | None) -> int:
 )
 @takes_problem
 def convert(problem: Problem, output: str | None, to: str | None, to_matrix: str | None) -> int:
-    """Write a graph in another format, or a whole problem as JSON, DIMACS or ASP."""
+    """Write a graph in another format.
+
+    With knowledge, write the whole problem as JSON, DIMACS or ASP.
+    """
     graph, knowledge = problem.read()
     name = output or ""
     to = to or _BY_SUFFIX.get(os.path.splitext(name)[1].lower()) or format_for(name, to_matrix)

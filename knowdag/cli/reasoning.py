@@ -117,7 +117,7 @@ def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
 )
 @takes_problem
 def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
-    """Say whether a statement holds in every DAG, in some or in none, and why."""
+    """Say if a statement holds in all DAGs, some or none, and why."""
     rc = problem.restricted()
     asked = typed(questions)
     if not asked:

@@ -42,7 +42,7 @@ def repair(
     graph_out: str | None,
     knowledge_out: str | None,
 ) -> int:
-    """Drop the least weight of knowledge that makes the rest consistent."""
+    """Drop the least weight of knowledge so that the rest holds."""
     graph, knowledge = problem.read()
     if certain:
         knowledge = [statement.certain() for statement in knowledge]

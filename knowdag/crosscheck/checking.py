@@ -88,12 +88,8 @@ class Examiner:
                     yield name, Complaint(solver, name, str(wrong), False)
                 except Exception as error:
                     if not _may_refuse(error, query, classes.get(solver), truth):
-                        yield (
-                            name,
-                            Complaint(
-                                solver, name, f"raised {type(error).__name__}: {error}", True
-                            ),
-                        )
+                        reason = f"raised {type(error).__name__}: {error}"
+                        yield name, Complaint(solver, name, reason, True)
                 else:
                     yield name, None
 

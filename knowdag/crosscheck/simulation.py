@@ -7,13 +7,14 @@ import random
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
 from itertools import permutations
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from knowdag.crosscheck import brute
+from knowdag.crosscheck.exact import ExactModel
 from knowdag.crosscheck.generators import paper_chordal
 from knowdag.crosscheck.parallel import in_order
 from knowdag.engine.base import whole_number
@@ -32,7 +33,6 @@ _STYLES = {
     "ancestral": ("#009e73", "o"),
 }
 _RESCALED = {"cmse": "CMSE", "effects": "number of effects", "length": "interval length"}
-_ZERO_LENGTH = 1e-6
 
 
 class Run(NamedTuple):
@@ -54,12 +54,10 @@ def _one_graph(task: tuple[int, int, int, int]) -> list[Run]:
     rng = random.Random(":".join(map(str, task)))
     graph = paper_chordal(nodes, edges, rng)
     dag = restrict(graph).sample(1, rng.getrandbits(64))[0]
-    weights = np.zeros((nodes, nodes))
-    for arc in dag._pdag.arcs:
-        weights[arc] = rng.uniform(0.5, 2)
-    total = np.linalg.inv(np.eye(nodes) - weights)
-    x, y = rng.sample(range(nodes), 2)
-    truth = float(total[x, y])
+    model = ExactModel({arc: Fraction(rng.uniform(0.5, 2)) for arc in dag.directed})
+    x, y = rng.sample(graph.nodes, 2)
+    truth = model.effect(x, y)
+    error_given = cache(lambda parents: float(model.slope(x, y, parents) - truth))
     below = {node: brute.descendants(dag.directed, node) for node in graph.nodes}
     pairs = list(permutations(graph.nodes, 2))
     true_statements: dict[str, list[Statement]] = {
@@ -71,17 +69,10 @@ def _one_graph(task: tuple[int, int, int, int]) -> list[Run]:
     for kind, pool in true_statements.items():
         drawn = rng.sample(pool, STATEMENT_COUNTS[nodes][-1])
         for count in STATEMENT_COUNTS[nodes]:
-            values = (
-                restrict(graph, drawn[:count])
-                .possible_effects(
-                    graph.nodes[x], graph.nodes[y], covariance=total.T @ total, shares=False
-                )
-                .values
-            )
-            low, high = min(values), max(values)
-            cmse = fmean((value - truth) ** 2 for value in values)
-            miss = max(0.0, low - truth, truth - high)
-            runs.append(Run(nodes, edges, kind, count, number, cmse, len(values), high - low, miss))
+            errors = list(map(error_given, restrict(graph, drawn[:count]).parent_sets(x)))
+            low, high = min(errors), max(errors)
+            cmse, miss = fmean(error**2 for error in errors), max(0.0, low, -high)
+            runs.append(Run(nodes, edges, kind, count, number, cmse, len(errors), high - low, miss))
     return runs
 
 
@@ -104,7 +95,7 @@ class Simulation:
         rows = []
         for key, runs in groups.items():
             pairs = [(run, start[run.nodes, run.edges, run.graph]) for run in runs]
-            pairs = [(run, first) for run, first in pairs if first.length > _ZERO_LENGTH]
+            pairs = [(run, first) for run, first in pairs if first.cmse]
             row = dict(zip(Run._fields, key, strict=False), graphs=len(runs), pairs=len(pairs))
             for metric in _RESCALED:
                 ratios = [getattr(run, metric) / getattr(first, metric) for run, first in pairs]
@@ -128,7 +119,7 @@ class Simulation:
             len(_RESCALED), len(settings), sharex="col", sharey="row", squeeze=False
         )
         for axes_row, (metric, label) in zip(grid, _RESCALED.items(), strict=True):
-            axes_row[0].set_ylabel(f"rescaled {label}")
+            axes_row[0].set_ylabel(f"rescaled\n{label}")
             for axes, setting in zip(axes_row, settings, strict=True):
                 for kind, (colour, marker) in _STYLES.items():
                     own = [

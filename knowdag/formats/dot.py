@@ -76,13 +76,9 @@ def dialect(text: str) -> str | None:
     keyword = opening[opening[0].text.lower() == "strict"].text.lower()
     if opening[0].kind != "word" or not any(token.kind == "{" for token in opening):
         return None
-    return (
-        "dagitty"
-        if keyword in DAGITTY_KINDS
-        else "dot"
-        if keyword in ("graph", "digraph")
-        else None
-    )
+    if keyword in DAGITTY_KINDS:
+        return "dagitty"
+    return "dot" if keyword in ("graph", "digraph") else None
 
 
 class _Parser:

@@ -54,17 +54,7 @@ def read_problem(
     encoding: str | None = None,
 ) -> tuple[Graph, tuple[Statement, ...]]:
     """Read a graph, and the knowledge that a saved class has with it."""
-    return parse_problem(read_text(path, encoding), file_name(path), format, matrix, nodes)
-
-
-def parse_problem(
-    text: str,
-    file: str,
-    format: str | None = None,
-    matrix: str | None = None,
-    nodes: Sequence[Node] | None = None,
-) -> tuple[Graph, tuple[Statement, ...]]:
-    """Like ``read_problem``, for a file's text."""
+    text, file = read_text(path, encoding), file_name(path)
     format = _checked(format or _detect(text, file, expect_matrix=matrix is not None))
     if format != "matrix" and (matrix is not None or nodes is not None):
         raise InvalidInput(f"{file} is read as {format}, so the options for a matrix do not apply")

@@ -2,15 +2,18 @@
 
 import csv
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from itertools import permutations
 
 import networkx as nx
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from hypothesis import given, settings
 
 import knowdag as kd
 from knowdag import crosscheck
+from knowdag.crosscheck.exact import ExactModel
 from tests.crosscheck import faults
 
 
@@ -104,6 +107,20 @@ def test_bad_options(options, message):
 def test_the_hypothesis_strategy(case):
     expected = crosscheck.brute_force_dags(case.graph, case.knowledge)
     assert set(kd.restrict(case.graph, case.knowledge).dags()) == set(expected)
+
+
+def test_exact_arithmetic_agrees_with_possible_effects():
+    graph = crosscheck.paper_chordal(6, 10)
+    rc = kd.restrict(graph)
+    dag = rc.witness()
+    weights = {arc: Fraction(number, 7) for number, arc in enumerate(dag.directed, 1)}
+    matrix = [[float(weights.get((a, b), 0)) for b in graph.nodes] for a in graph.nodes]
+    total = np.linalg.inv(np.eye(6) - matrix)
+    model = ExactModel(weights)
+    for (i, x), (j, y) in permutations(enumerate(graph.nodes), 2):
+        assert model.effect(x, y) == pytest.approx(total[i, j])
+        for row in rc.possible_effects(x, y, covariance=total.T @ total):
+            assert model.slope(x, y, row.adjustment_set) == pytest.approx(row.effect, abs=1e-9)
 
 
 def test_the_simulation(tmp_path):
