@@ -1,7 +1,9 @@
 import json
 import math
+import os
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -37,6 +39,22 @@ def test_decompose(command, kite, backend):
     assert result.json["forced"] == [["A", "Y"], ["B", "Y"]]
     assert result.json["residual"] == ["X -> any(A, B)"]
     assert result.json["pairwise"] == {"minimal": ["X ~> Y"], "complete": True}
+
+
+def test_reports_for_reading(command, kite, saved):
+    assert (
+        "Residual clauses, which no graph can show:\n  X -> any(A, B)\n"
+        in command("decompose", kite, "-k", "X ~> Y").out
+    )
+    assert "is fully informative" in command("decompose", kite, "-k", "X -> A").out
+    assert "not fully informative" in command("decompose", kite, "-k", "X -> A or Y -> B").out
+    assert (
+        command("check", kite, "-k", "X ~> Y; Y -> A; Y -> B", "--all").out.count("cannot hold")
+        == 2
+    )
+    assert "Only the first set allows" in command("equivalent", kite, "-K", "X -> A").out
+    drawn = command("draw", saved("A -> B -> C -> A"))
+    assert drawn.out.startswith("<svg") and "directed cycle" in drawn.err
 
 
 def test_a_saved_class_is_input_to_every_command(command, kite, tmp_path):
@@ -88,6 +106,25 @@ def test_a_closed_pipe_is_no_error(saved):
         assert child.stdout.readline().count(b"->") == 91
         child.stdout.close()
         assert (child.wait(60), child.stderr.read()) == (0, b"")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_progress_goes_to_a_terminal_only(kite):
+    screen, terminal = os.openpty()
+    call = [*KNOWDAG, "list", kite]
+    with subprocess.Popen(
+        call, cwd=ROOT, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    ) as child:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):
+            while piece := os.read(screen, 4096):
+                shown += piece
+        os.close(screen)
+        listed = child.stdout.read()
+    assert b"DAGs" in shown
+    plain = subprocess.run(call, cwd=ROOT, capture_output=True, check=True)
+    assert (plain.stdout, plain.stderr) == (listed, b"")
 
 
 def test_a_limit_has_its_own_status(command, saved):

@@ -4,6 +4,7 @@ import pytest
 
 import knowdag as kd
 from knowdag import crosscheck
+from knowdag.crosscheck.certificates import is_stuck
 from knowdag.polytime import decomposition
 from tests.crosscheck import faults
 
@@ -45,6 +46,14 @@ def test_a_fault_in_our_own_solver_is_caught(monkeypatch):
 def test_no_query_accepts_a_constant_answer(query):
     for answer in (None, (), 1):
         assert not crosscheck.run(lambda *_, answer=answer: answer, query, cases=300).ok
+
+
+def test_a_false_stuck_set_is_refused():
+    path = kd.parse_graph("A -- B -- C")
+    clauses = [kd.Clause("A", ["B"]), kd.Clause("C", ["B"])]
+    assert is_stuck("ABC", path, clauses)
+    assert not is_stuck("AB", path, clauses)
+    assert not is_stuck("ABC", path, clauses[:1])
 
 
 def test_a_false_witness_is_refused():

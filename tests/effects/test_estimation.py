@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import knowdag as kd
 from knowdag.effects.estimation import t_multiplier
-from tests.helpers import KITE, SACHS, SACHS_KNOWLEDGE, restricted
+from tests.helpers import KITE, SACHS, SACHS_KNOWLEDGE, restricted, tangled_clique
 
 CONFOUNDED = restricted("Z -> X -> Y; Z -> Y")
 
@@ -103,6 +103,18 @@ def test_bad_data(change, message):
 def test_bad_covariance(matrix, message):
     with pytest.raises(kd.InvalidInput, match=message):
         CONFOUNDED.possible_effects("X", "Y", covariance=matrix)
+
+
+def test_a_large_clique_gives_effects_without_shares_or_a_limit():
+    graph, knowledge = tangled_clique(30, 60)
+    rc = kd.restrict(graph, [knowledge, kd.Root(0)], budget=100_000)
+    [row] = rc.possible_effects(0, 1, covariance=np.eye(30) + 1)
+    assert (row.effect, row.share) == (pytest.approx(0.5), 1)
+    first_two = kd.restrict(graph, [knowledge, kd.Tiers([0, 1], range(2, 30))], budget=100_000)
+    rows = first_two.possible_effects(0, 1, covariance=np.eye(30) + 1)
+    assert [(row.effect, row.share) for row in rows] == [(pytest.approx(0.5), None), (0, None)]
+    with pytest.raises(kd.LimitExceeded, match="ways to choose the parents"):
+        kd.restrict(graph, budget=100_000).parent_sets(0)
 
 
 def test_results_as_a_table_and_a_plot():

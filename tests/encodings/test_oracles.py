@@ -27,6 +27,16 @@ def test_a_timeout_is_a_limit_and_not_a_no(backend):
     assert not kd.restrict(*pigeonhole(3), backend=backend, timeout=60).is_consistent()
 
 
+@pytest.mark.parametrize("backend", ["auto", "sat", "asp"])
+def test_lazy_answers_have_the_timeout_for_each_step(backend):
+    rc = kd.restrict(complete(4), "0 -> 1", backend=backend, timeout=60)
+    assert len(set(rc.dags())) == 12
+    assert len(list(rc.add("1 -> 0; leaf: 0").conflicts())) == 2
+    assert rc.share("1 -> 2") * 12 == 4
+    with pytest.raises(kd.LimitExceeded, match="timeout"):
+        next(kd.restrict(*pigeonhole(13), backend=backend, timeout=0.3).dags())
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 @pytest.mark.parametrize("backend", ["sat", "asp"])
 def test_ctrl_c_works_more_than_once(backend):

@@ -44,6 +44,19 @@ def test_theorems_on_clauses_are_not_applied_to_formulas():
             query()
 
 
+def test_possible_effects_are_exact_under_a_formula(command, saved):
+    covariance = saved("A,B,C\n1,1,1\n1,2,2\n1,2,3\n", "covariance.csv")
+    call = ["effect", saved("A -- B -- C"), "-k", CHAINS, "-x", "B", "-y", "C"]
+    assert command(*call).status == 2
+    result = command(*call, "--covariance", covariance, "--json").json
+    assert result["identifiable"] is None
+    assert [(r["adjustment_set"], r["effect"]) for r in result["effects"]] == [
+        (["A"], 1),
+        (["C"], 0),
+    ]
+    assert "Bounds: 0 to 1" in command(*call, "--covariance", covariance).out
+
+
 def test_a_formula_is_not_expanded():
     # In disjunctive normal form this has 2 ** 40 terms.
     graph = kd.Graph((), [(f"{kind}{i}", f"{kind}{i}'") for i in range(40) for kind in "ab"])
