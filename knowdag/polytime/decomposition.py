@@ -46,7 +46,11 @@ class Decomposition(Blocks):
 
     def __init__(self, graph: Chordal, clauses: Sequence[Dcc]) -> None:
         super().__init__(graph, clauses)
-        self.parents = _forced_parents(graph, clauses)
+        component = graph.component
+        with_wide = {component[tail] for tail, heads in clauses if len(heads) > 1}
+        swept = [clause for clause in clauses if component[clause[0]] in with_wide]
+        edges = [clause for clause in clauses if component[clause[0]] not in with_wide]
+        self.parents = _forced_parents(graph, swept) | _meek_parents(graph, edges)
 
     @cached_property
     def arcs(self) -> list[Edge]:
@@ -131,3 +135,29 @@ def _forced_parents(graph: Chordal, clauses: Sequence[Dcc]) -> dict[int, list[in
 
     peeler.sweep([(node,) for node in nodes], record)
     return parents
+
+
+def _meek_parents(graph: Chordal, clauses: Sequence[Dcc]) -> dict[int, list[int]]:
+    """Close one-head clauses under Meek's rules, in one pass. O(edges × largest clique).
+
+    A rule that directs an edge into a node reads only arcs into that node or into earlier ones,
+    in the order of any witness. Rule 3 needs a v-structure, so it never applies.
+    """
+    if not clauses:
+        return {}
+    forced: dict[int, set[int]] = {}
+    for tail, (head,) in clauses:
+        forced.setdefault(head, set()).add(tail)
+    peeler = Peeler(graph, clauses)
+    peeler.peel()
+    done: set[int] = set()
+    for node in reversed(peeler.removed):
+        earlier = done.intersection(graph.siblings[node])
+        done.add(node)
+        above = set().union(*[forced[other] for other in earlier if other in forced])
+        own = forced.get(node, set())
+        for outsider in above - earlier:  # rules 1 and 4
+            own |= earlier & graph.near[outsider]
+        if own:  # rule 2
+            forced[node] = own | (earlier & set().union(*[forced.get(other, ()) for other in own]))
+    return {node: sorted(own) for node, own in forced.items()}

@@ -76,6 +76,14 @@ def test_ancestors_across_thousands_of_components():
     assert rc.add(kd.Ancestor("top", size - 1)).entails(kd.Direct("top", 0))
 
 
+def test_direct_knowledge_against_the_sat_oracle():
+    for rng, graph in graphs():
+        arcs = rng.sample(list(kd.restrict(graph).sample(1)[0].directed), rng.randint(1, 30))
+        knowledge = [kd.Direct(*arc) for arc in arcs]
+        oracle = kd.restrict(graph, knowledge, backend="sat")
+        assert kd.restrict(graph, knowledge).mpdag() == oracle.mpdag()
+
+
 def test_many_statements_against_the_sat_oracle():
     graph = crosscheck.random_chordal(60, 2.5, seed=4)
     hidden = kd.restrict(graph).sample(1)[0]
