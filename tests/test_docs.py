@@ -23,6 +23,8 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
 def test_code_blocks(page, tmp_path, monkeypatch):
+    if "pgmpy_mpdag" in page.read_text(encoding="utf-8"):
+        pytest.importorskip("pgmpy")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)

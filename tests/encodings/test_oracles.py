@@ -45,6 +45,7 @@ import signal
 import knowdag as kd
 from tests.helpers import pigeonhole
 signal.signal(signal.SIGINT, signal.default_int_handler)
+kd.restrict(*pigeonhole(2), backend="{backend}").is_consistent()
 rc = kd.restrict(*pigeonhole(14), backend="{backend}")
 for _ in range(2):
     try:

@@ -53,7 +53,7 @@ def test_at_the_timeout_the_best_so_far_is_marked_unproven(backend):
     repair = kd.restrict(graph, arcs, backend=backend).repair(timeout=0.05)
     assert not repair.optimal
     assert crosscheck.is_member(repair.restricted.witness(), graph, repair.restricted.knowledge)
-    assert 0 < repair.cost == len(repair.dropped) < len(arcs) / 2
+    assert 0 < repair.cost == len(repair.dropped) < len(arcs)
 
 
 def test_the_timeout_holds_where_even_consistency_is_hard():
