@@ -17,6 +17,7 @@ from typing import Any
 SECONDS_ALLOWED = 120
 _SECONDS_OF_REPEATS = 2.0
 _MOST_REPEATS = 30
+_LEAST_REPEATS, _SECONDS_FOR_THE_LEAST = 5, 8.0
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,18 @@ class Measurement:
     digest: str
 
 
+def _worth_repeating(times: list[float]) -> bool:
+    """The best of many short runs must not be set against a single long one."""
+    allowed = _SECONDS_FOR_THE_LEAST if len(times) < _LEAST_REPEATS else _SECONDS_OF_REPEATS
+    return len(times) < _MOST_REPEATS and sum(times) < allowed
+
+
 def _work(task: Task, pipe: Connection) -> None:
     timed: Timed = task[0](*task[1:])
     pipe.send("ready")
     times: list[float] = []
     result = None
-    while len(times) < _MOST_REPEATS and (sum(times) < _SECONDS_OF_REPEATS or not times):
+    while _worth_repeating(times):
         result = argument = None
         argument = timed.prepare()
         gc.collect()
