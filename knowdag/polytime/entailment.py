@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 
 from knowdag.model.chordal import Chordal
 from knowdag.polytime.peeling import Dcc, Peeler
+from knowdag.polytime.trunk import Trunk
 
 
 def entailed(graph: Chordal, clauses: Sequence[Dcc], questions: Sequence[Dcc]) -> list[bool]:
@@ -85,32 +86,48 @@ def head_minimal(graph: Chordal, fixed: Sequence[Dcc], clauses: Sequence[Dcc]) -
 
     Heads are pruned against ``fixed`` too, which Algorithm 4 as printed leaves out.
     """
-    clauses = list(dict.fromkeys(clauses))
-    spare = set(redundant_groups(graph, fixed, [[clause] for clause in clauses], drop=True))
-    needed = [clause for index, clause in enumerate(clauses) if index not in spare]
-    place = _peeling_places(graph, [*fixed, *needed])
-    wide = sorted((c for c in needed if len(c[1]) > 1), key=lambda clause: place[clause[0]])
-    peeler = Peeler(graph, [*fixed, *needed], [head for _, heads in wide for head in heads])
-    result = [clause for clause in needed if len(clause[1]) == 1]
+    trunk = Trunk(graph, [*fixed, *clauses])
+    inner = trunk.inward(dict.fromkeys(clauses))
+    everything = [*inner, *trunk.inward(fixed)]
+    place = _peeling_places(trunk.graph, everything)
+    turns = sorted(range(len(inner)), key=lambda index: place[inner[index][1][0]])
+    holds = [inner[index][1] for index in turns]
+    peeler = Peeler(trunk.graph, everything, [head for heads in holds for head in heads])
+    result = []
 
-    def prune(turn: int) -> None:
-        tail, heads = wide[turn]
-        start = len(peeler.removed)
-        kept = []
-        for head in heads:
-            mark = len(peeler.removed)
-            peeler.release([head])
-            peeler.peel()
-            if not peeler.alive[tail]:
-                peeler.undo(mark)
-                peeler.hold([head])
-                kept.append(head)
-        peeler.undo(start)
-        peeler.hold(set(heads).difference(kept))
-        result.append((tail, tuple(kept)))
+    def visit(turn: int) -> None:
+        index = turns[turn]
+        tail, heads = inner[index]
+        mark = len(peeler.removed)
+        peeler.disable([index])
+        peeler.peel()
+        follows = peeler.alive[tail]
+        peeler.undo(mark)
+        if not follows:
+            peeler.enable([index])
+            result.append((tail, _needed_heads(peeler, tail, heads)))
 
-    peeler.sweep([heads for _, heads in wide], prune)
-    return sorted(result)
+    peeler.sweep(holds, visit)
+    return sorted(trunk.outward(result))
+
+
+def _needed_heads(peeler: Peeler, tail: int, heads: tuple[int, ...]) -> tuple[int, ...]:
+    """With the heads held: a minimal part of them that still keeps the tail."""
+    if len(heads) == 1:
+        return heads
+    start = len(peeler.removed)
+    kept = []
+    for head in heads:
+        mark = len(peeler.removed)
+        peeler.release([head])
+        peeler.peel()
+        if not peeler.alive[tail]:
+            peeler.undo(mark)
+            peeler.hold([head])
+            kept.append(head)
+    peeler.undo(start)
+    peeler.hold(set(heads).difference(kept))
+    return tuple(kept)
 
 
 def _peeling_places(graph: Chordal, clauses: Sequence[Dcc]) -> list[int]:
