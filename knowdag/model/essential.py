@@ -6,7 +6,7 @@ from functools import cached_property
 
 from knowdag.model.chordal import Chordal, first_imperfect, maximum_cardinality_search
 from knowdag.model.extension import remove_sinks
-from knowdag.model.pdag import Edge, Pdag, components, topological_order
+from knowdag.model.pdag import Edge, Pdag, positions, topological_order
 
 
 class Essential(Chordal):
@@ -54,16 +54,39 @@ def essential_graph(graph: Pdag) -> Essential | None:
     perfect = first_imperfect(order, earlier) is None
     if not graph.arcs:
         return Essential(graph, siblings, order, earlier, []) if perfect else None
-    if perfect and _components_share_parents(graph, siblings):
-        order = topological_order(graph.oriented(graph.orientation(order)).children())
-    else:
+    parents = graph.parents()
+    if not (perfect and _components_share_parents(parents, earlier)):
         order = remove_sinks(graph)[::-1]
-    return _label_edges(graph, order) if len(order) == graph.size else None
+        return _label_edges(graph, order) if len(order) == graph.size else None
+    order = topological_order(graph.oriented(graph.orientation(order)).children())
+    if len(order) < graph.size:
+        return None
+    if not _every_arc_is_compelled(parents, order, earlier):
+        return _label_edges(graph, order)
+    essential = Essential(graph, siblings, order, earlier, [])
+    essential.parents = parents
+    return essential
 
 
-def _components_share_parents(graph: Pdag, siblings: list[list[int]]) -> bool:
-    parents = [set(row) for row in graph.parents()]
-    return all(parents[node] == parents[first] for node, first in enumerate(components(siblings)))
+def _components_share_parents(parents: list[list[int]], earlier: list[list[int]]) -> bool:
+    return all({*parents[node]} == {*parents[row[0]]} for node, row in enumerate(earlier) if row)
+
+
+def _every_arc_is_compelled(
+    parents: list[list[int]], order: list[int], earlier: list[list[int]]
+) -> bool:
+    """Whether a chain graph is its own CPDAG: the test of ``_label_edges``, once a component."""
+    place = positions(order, len(order)).__getitem__
+    families: dict[int, set[int]] = {}
+    for own, row in zip(parents, earlier, strict=True):
+        if own and not row:
+            latest = max(own, key=place)
+            if len(parents[latest]) < len(own) and {*own}.issuperset(parents[latest]):
+                if latest not in families:
+                    families[latest] = {latest, *parents[latest], *earlier[latest]}
+                if families[latest].issuperset(own):
+                    return False
+    return True
 
 
 def _label_edges(graph: Pdag, order: list[int]) -> Essential:

@@ -36,6 +36,7 @@ class CriticalSets:
     def __init__(self, graph: Essential) -> None:
         self.graph = graph
         self._reach_tables: dict[int, list[int]] = {}
+        self._with_children: dict[int, list[int]] = {}
 
     def heads(self, x: int, y: int) -> list[int] | None:
         """Return the siblings of which x must point to one to be an ancestor of y.
@@ -99,25 +100,33 @@ class CriticalSets:
 
     def _exits(self, x: int, y: int) -> list[int]:
         """Return the nodes of x's chain component that are ancestors of y in every DAG."""
-        table, bit = divmod(self._component_number[self.graph.component[y]], _TARGETS_PER_TABLE)
+        graph = self.graph
+        table, bit = divmod(self._component_number[graph.component[y]], _TARGETS_PER_TABLE)
         if table not in self._reach_tables:
             self._reach_tables[table] = self._reach_table(table)
         reach, mask = self._reach_tables[table], 1 << bit
-        return [node for node in self._with_children[self.graph.component[x]] if reach[node] & mask]
+        if not graph.siblings[x]:
+            return [x] if reach[x] & mask else []
+        first = graph.component[x]
+        if first not in self._with_children:
+            self._with_children[first] = [n for n in graph.members[first] if n in self._tails]
+        return [node for node in self._with_children[first] if reach[node] & mask]
 
     def _reach_table(self, table: int) -> list[int]:
         """For each node, the components below its arcs, as bits for one run of components."""
         graph = self.graph
+        component, parents = graph.component, graph.parents
         offset = table * _TARGETS_PER_TABLE
-        reach = [0] * graph.size
-        for first in reversed(list(graph.members)[: offset + _TARGETS_PER_TABLE]):
-            number = self._component_number[first] - offset
-            below = 1 << number if number >= 0 else 0
-            for node in self._with_children[first]:
-                below |= reach[node]
-            if below:
-                for parent in graph.parents[first]:
-                    reach[parent] |= below
+        targets = list(self._component_number)[offset : offset + _TARGETS_PER_TABLE]
+        reach, below = [0] * graph.size, [0] * graph.size
+        for bit, first in enumerate(targets):
+            below[first] = 1 << bit
+        for node in reversed(graph.order[: graph.order.index(targets[-1]) + 1]):
+            first = component[node]
+            below[first] = bits = below[first] | reach[node]
+            if bits and node == first:
+                for parent in parents[node]:
+                    reach[parent] |= bits
         return reach
 
     @cached_property
@@ -125,9 +134,5 @@ class CriticalSets:
         return {first: number for number, first in enumerate(self.graph.members)}
 
     @cached_property
-    def _with_children(self) -> dict[int, list[int]]:
-        children = self.graph.children
-        members = self.graph.members
-        return {
-            first: [node for node in nodes if children[node]] for first, nodes in members.items()
-        }
+    def _tails(self) -> set[int]:
+        return {tail for tail, _ in self.graph.cpdag.arcs}
