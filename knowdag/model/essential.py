@@ -64,7 +64,7 @@ def essential_graph(graph: Pdag) -> Essential | None:
     if not _every_arc_is_compelled(parents, order, earlier):
         return _label_edges(graph, order)
     essential = Essential(graph, siblings, order, earlier, [])
-    essential.parents = parents
+    essential.parents = parents  # Fills the cache: the graph is its own CPDAG.
     return essential
 
 
@@ -79,13 +79,16 @@ def _every_arc_is_compelled(
     place = positions(order, len(order)).__getitem__
     families: dict[int, set[int]] = {}
     for own, row in zip(parents, earlier, strict=True):
-        if own and not row:
-            latest = max(own, key=place)
-            if len(parents[latest]) < len(own) and {*own}.issuperset(parents[latest]):
-                if latest not in families:
-                    families[latest] = {latest, *parents[latest], *earlier[latest]}
-                if families[latest].issuperset(own):
-                    return False
+        if row or not own:
+            continue
+        latest = max(own, key=place)
+        # Comparing the lengths first keeps the time linear.
+        if len(parents[latest]) >= len(own) or not {*own}.issuperset(parents[latest]):
+            continue
+        if latest not in families:
+            families[latest] = {latest, *parents[latest], *earlier[latest]}
+        if families[latest].issuperset(own):
+            return False
     return True
 
 

@@ -105,8 +105,6 @@ class CriticalSets:
         if table not in self._reach_tables:
             self._reach_tables[table] = self._reach_table(table)
         reach, mask = self._reach_tables[table], 1 << bit
-        if not graph.siblings[x]:
-            return [x] if reach[x] & mask else []
         first = graph.component[x]
         if first not in self._with_children:
             self._with_children[first] = [n for n in graph.members[first] if n in self._tails]

@@ -55,10 +55,8 @@ def redundant_groups(
 
     def visit(turn: int) -> None:
         index = turns[turn]
-        own, mark = range(*spans[index]), len(peeler.removed)
-        peeler.disable(own)
-        follows = _tails_stay(peeler, groups[index], place)
-        peeler.undo(mark)
+        own = range(*spans[index])
+        follows = _disable_and_test(peeler, own, groups[index], place)
         if follows:
             found.append(index)
         if not (follows and drop):
@@ -66,6 +64,17 @@ def redundant_groups(
 
     peeler.sweep(holds, visit)
     return sorted(found)
+
+
+def _disable_and_test(
+    peeler: Peeler, own: Sequence[int], group: Sequence[Dcc], place: Sequence[int]
+) -> bool:
+    """Disable the clauses ``own``, which are ``group``, and say whether the rest entail them."""
+    mark = len(peeler.removed)
+    peeler.disable(own)
+    follows = _tails_stay(peeler, group, place)
+    peeler.undo(mark)
+    return follows
 
 
 def _tails_stay(peeler: Peeler, group: Sequence[Dcc], place: Sequence[int]) -> bool:
@@ -98,12 +107,7 @@ def head_minimal(graph: Chordal, fixed: Sequence[Dcc], clauses: Sequence[Dcc]) -
     def visit(turn: int) -> None:
         index = turns[turn]
         tail, heads = inner[index]
-        mark = len(peeler.removed)
-        peeler.disable([index])
-        peeler.peel()
-        follows = peeler.alive[tail]
-        peeler.undo(mark)
-        if not follows:
+        if not _disable_and_test(peeler, [index], [inner[index]], place):
             peeler.enable([index])
             result.append((tail, _needed_heads(peeler, tail, heads)))
 
