@@ -1,23 +1,22 @@
 """Reasoning with causal background knowledge. Only the names in ``__all__`` are public."""
 
+from knowdag.drawing.canvas import Drawing
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import Identification
 from knowdag.effects.results import PossibleEffect, PossibleEffects
-from knowdag.engine.exchange import draw
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
 from knowdag.engine.pairwise import Pairwise
-from knowdag.engine.repair import Repair
+from knowdag.engine.pictures import draw
+from knowdag.engine.repair.knowledge import Repair
 from knowdag.engine.restricted import RestrictedClass, load, restrict
-from knowdag.formats.canvas import Drawing
 from knowdag.formats.graph_files import format_graph, read_graph, write_graph
 from knowdag.formats.knowledge_files import read_knowledge, write_knowledge
 from knowdag.formats.matrix import from_matrix, to_matrix
 from knowdag.formats.objects import as_graph, as_knowledge, to_causal_learn, to_networkx, to_pgmpy
 from knowdag.formats.text import parse_graph, parse_knowledge
 from knowdag.model.causal_mpdag import MpdagViolation
-from knowdag.model.conflict import Conflict
+from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import (
-    InconsistentKnowledge,
     InvalidGraph,
     InvalidInput,
     KnowdagError,

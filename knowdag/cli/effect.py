@@ -9,7 +9,7 @@ import click
 
 from knowdag.cli.output import NO, YES, nodes_value, say, say_json, section, tuples_value
 from knowdag.cli.problem import Problem, takes_problem
-from knowdag.effects.results import PossibleEffects
+from knowdag.effects.results import PossibleEffects, plot_size, records
 from knowdag.engine.effect_queries import ADJUSTMENT_KINDS
 from knowdag.engine.ida import METHODS
 from knowdag.engine.restricted import RestrictedClass
@@ -82,9 +82,9 @@ def effect(
         )
         result |= {"effects": _effects_value(effects), "bounds": effects.bounds}
     if effects is not None and plot:
-        from knowdag.formats.figures import new_figure, save_figure
+        from knowdag.drawing.figures import new_figure, save_figure
 
-        figure = new_figure(plot, *effects._plot_size())
+        figure = new_figure(plot, *plot_size(effects))
         effects.plot(figure.subplots())
         save_figure(figure, plot)
     if problem.as_json:
@@ -139,5 +139,5 @@ def _effects_value(effects: PossibleEffects) -> list[dict[str, Any]]:
         | {key: node_value(record[key]) for key in ("treatment", "outcome")}
         | {"adjustment_set": nodes_value(record["adjustment_set"])}
         | {"edges": tuples_value(record["edges"])}
-        for record in effects._records()
+        for record in records(effects)
     ]

@@ -11,6 +11,8 @@ import click
 
 from knowdag.cli.output import YES, any_integer, one_line, progress_bar, say, say_json
 from knowdag.cli.problem import Problem, takes_problem
+from knowdag.engine.enumeration import samples
+from knowdag.engine.problem import problem_of
 from knowdag.formats.json_format import graph_value
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.graph import Graph
@@ -58,9 +60,7 @@ def list_dags(problem: Problem, limit: int | None) -> int:
 def sample(problem: Problem, number: int, seed: int) -> int:
     """Draw DAGs exactly uniformly, one a line."""
     rc = problem.restricted()
-    with rc._deadline.running():
-        dags = rc._samples(number, seed)
-    _stream(dags, number, problem.as_json)
+    _stream(samples(problem_of(rc), number, seed), number, problem.as_json)
     return YES
 
 

@@ -12,7 +12,7 @@ import click
 
 from knowdag.cli.output import NO, YES, progress_bar, say, say_json
 from knowdag.cli.problem import SECONDS, json_option
-from knowdag.formats.figures import new_figure
+from knowdag.drawing.figures import new_figure
 from knowdag.formats.graph_files import read_graph
 from knowdag.model.errors import InvalidInput
 from knowdag.model.optional import require

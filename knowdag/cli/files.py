@@ -9,11 +9,13 @@ import click
 
 from knowdag.cli.output import YES, say_json
 from knowdag.cli.problem import Problem, takes_problem
-from knowdag.engine import exchange
-from knowdag.formats.files import write_whole
+from knowdag.engine import pictures
+from knowdag.engine.exchange import to_json
+from knowdag.engine.problem import problem_of
 from knowdag.formats.graph_files import GRAPH_FORMATS, format_for, format_graph, write_graph
 from knowdag.formats.matrix import CONVENTIONS
 from knowdag.model.errors import InvalidGraph, InvalidInput, warn
+from knowdag.model.saving import write_whole
 
 _WITH_KNOWLEDGE = ("knowledge", "dimacs", "lp")
 _BY_SUFFIX = {".cnf": "dimacs", ".dimacs": "dimacs", ".lp": "lp"}
@@ -31,7 +33,7 @@ def draw(problem: Problem, output: str | None) -> int:
         drawing = problem.restrict(graph, knowledge).draw(output)
     except InvalidGraph as error:
         warn(f"drawn without the knowledge, because {error}" if knowledge else str(error))
-        drawing = exchange.draw(graph, output)
+        drawing = pictures.draw(graph, output)
     if problem.as_json:
         say_json({"file": output} if output else {"text": drawing.svg})
     elif not output:
@@ -64,7 +66,9 @@ def convert(problem: Problem, output: str | None, to: str | None, to_matrix: str
         text = "".join(f"{statement}\n" for statement in knowledge)
     elif to in _WITH_KNOWLEDGE or (to == "json" and knowledge):
         rc = problem.restrict(graph, knowledge)
-        text = {"json": rc._json, "dimacs": rc.to_dimacs, "lp": rc.to_lp}[to]()
+        text = {"json": lambda: to_json(problem_of(rc)), "dimacs": rc.to_dimacs, "lp": rc.to_lp}[
+            to
+        ]()
     elif knowledge:
         raise InvalidInput(
             f"the {to} format holds a graph only, and would lose the knowledge; use json"

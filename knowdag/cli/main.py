@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from knowdag import __version__
-from knowdag.cli import effect, enumerating, experiments, files, reasoning, repair
+from knowdag.cli import check, effect, enumerating, experiments, files, reasoning, repair
 from knowdag.cli.output import BAD_INPUT, LIMIT, YES
 from knowdag.model.errors import KnowdagError, KnowdagWarning, LimitExceeded
 
@@ -37,7 +37,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        *(reasoning.check, reasoning.decompose, reasoning.ask, reasoning.equivalent),
+        *(check.check, reasoning.decompose, reasoning.ask, reasoning.equivalent),
         *(enumerating.count, enumerating.list_dags, enumerating.sample),
         *(effect.effect, repair.repair, files.draw, files.convert),
         *(experiments.crosscheck, experiments.simulate),

@@ -11,7 +11,7 @@ from typing import Any
 
 from knowdag.formats.json_format import node_value, statement_value
 from knowdag.model.conflict import Conflict
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node
 
 YES, NO, BAD_INPUT, LIMIT = 0, 1, 2, 3
@@ -49,12 +49,12 @@ def section(title: str, rows: Iterable[object]) -> None:
 
 def one_line(graph: Graph) -> str:
     """Write a graph in the text syntax, on one line."""
-    return "; ".join(graph._items())
+    return "; ".join(numbered(graph).items())
 
 
 def paragraph(graph: Graph) -> list[str]:
     """Write a graph for reading, as a few lines that never break an edge."""
-    edges = graph._items()
+    edges = numbered(graph).items()
     if len(edges) > _MOST_EDGES_SHOWN:
         return [f"({len(edges):,} edges; --json has them all)"]
     text = " ".join(f"{edge};".replace(" ", "\0") for edge in edges)[:-1]

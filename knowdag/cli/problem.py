@@ -10,17 +10,17 @@ from typing import Any
 import click
 
 from knowdag.cli.output import NO, conflict_value, say, say_json
-from knowdag.engine.base import BACKENDS
+from knowdag.engine.problem import BACKENDS
 from knowdag.engine.restricted import RestrictedClass, restrict
 from knowdag.formats.graph_files import GRAPH_FORMATS, read_problem
 from knowdag.formats.knowledge_files import read_knowledge
 from knowdag.formats.matrix import CONVENTIONS
 from knowdag.formats.required import MEANINGS
 from knowdag.formats.text import parse_knowledge
-from knowdag.model.errors import InconsistentKnowledge
+from knowdag.model.conflict import InconsistentKnowledge
 from knowdag.model.graph import Graph
-from knowdag.model.statements import Statement
-from knowdag.polytime.budget import DEFAULT_BUDGET
+from knowdag.model.statements import Statement, located
+from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
 
 Decorator = Callable[[Callable[..., Any]], Any]
 SECONDS = click.FloatRange(0, min_open=True)
@@ -122,7 +122,7 @@ class Problem:
 
 def typed(texts: Sequence[str]) -> list[Statement]:
     """Parse statements from the command line, which have no line worth naming."""
-    return [statement._at(None) for text in texts for statement in parse_knowledge(text)]
+    return [located(statement, None) for text in texts for statement in parse_knowledge(text)]
 
 
 def takes_problem(command: Callable[..., int]) -> Callable[..., int]:

@@ -1,4 +1,4 @@
-"""The commands check, decompose, ask and equivalent."""
+"""The commands decompose, ask and equivalent."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ import click
 from knowdag.cli.output import (
     NO,
     YES,
-    conflict_value,
     paragraph,
     plural,
     say,
@@ -19,39 +18,12 @@ from knowdag.cli.output import (
     tuples_value,
 )
 from knowdag.cli.problem import Problem, takes_problem, typed
+from knowdag.engine.problem import problem_of
+from knowdag.engine.structure import residual_if_any
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.model.conflict import with_origin
 from knowdag.model.names import quote
 from knowdag.model.solver import all_of
-
-
-@click.command()
-@click.option("--all", "all_conflicts", is_flag=True, help="List every minimal conflict.")
-@click.option("--redundant", is_flag=True, help="Also list the statements that the others entail.")
-@takes_problem
-def check(problem: Problem, all_conflicts: bool, redundant: bool) -> int:
-    """Say whether the knowledge can hold, with a DAG or a conflict."""
-    rc = problem.restricted()
-    if all_conflicts and (first := rc.conflict()) is not None:
-        if problem.as_json:
-            every = [conflict_value(conflict) for conflict in rc.conflicts()]
-            say_json({"consistent": False, "conflict": conflict_value(first), "conflicts": every})
-        else:
-            say("Inconsistent.")
-            for conflict in rc.conflicts():
-                say("", conflict)
-        return NO
-    witness = rc.witness()
-    spare = rc.redundant() if redundant else ()
-    if problem.as_json:
-        extra = {"redundant": list(map(statement_value, spare))} if redundant else {}
-        say_json({"consistent": True, "witness": graph_value(witness), **extra})
-    else:
-        sizes = plural(len(rc.knowledge), "statement"), plural(len(rc.graph.nodes), "node")
-        say("Consistent: {} on {}.".format(*sizes))
-        section("One DAG in which it all holds", paragraph(witness))
-        section("Entailed by the other statements", map(with_origin, spare))
-    return YES
 
 
 @click.command()
@@ -61,7 +33,7 @@ def check(problem: Problem, all_conflicts: bool, redundant: bool) -> int:
 def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
     """Give the MPDAG, and the residual clauses that it cannot show."""
     rc = problem.restricted()
-    mpdag, residual = rc.mpdag(), rc._residual_if_any()
+    mpdag, residual = rc.mpdag(), residual_if_any(problem_of(rc))
     from_data = problem.restrict(rc.graph, ()).mpdag().directed
     forced = [arc for arc in mpdag.directed if arc not in from_data]
     restated = rc.pairwise() if pairwise else None
@@ -122,8 +94,8 @@ def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
     asked = typed(questions)
     if not asked:
         raise click.UsageError("the question is empty")
-    rc._question(asked)
-    rc._require_consistent()
+    problem_of(rc).question(asked)
+    problem_of(rc).require_consistent()
     question = all_of([statement.weighted(1) for statement in asked])
     against, example = rc.counterexample(question), rc.counterexample(~question)
     entailed, allowed = against is None, example is not None

@@ -11,7 +11,8 @@ import click
 from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
-from knowdag.engine.repair import Repair
+from knowdag.engine.repair.knowledge import Repair
+from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.graph_files import write_graph
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.formats.knowledge_files import write_knowledge
@@ -78,7 +79,7 @@ def repair(
     return YES
 
 
-def _repair_value(repair: Repair) -> dict[str, Any]:
+def _repair_value(repair: Repair[RestrictedClass]) -> dict[str, Any]:
     pairs = zip(repair.dropped, repair.conflicts, strict=True)
     return {
         "cost": repair.cost,

@@ -7,7 +7,8 @@ from itertools import combinations
 from typing import Any
 
 from knowdag.model import statements as st
-from knowdag.model.graph import Graph, Pair
+from knowdag.model.graph import Graph
+from knowdag.model.numbered import Pair
 
 Dag = frozenset[Pair]
 

@@ -21,8 +21,8 @@ from knowdag.crosscheck.knowledge import KINDS
 from knowdag.crosscheck.parallel import in_order
 from knowdag.crosscheck.reference import Reference
 from knowdag.crosscheck.shrinking import shrink
-from knowdag.engine.base import one_of, whole_number
 from knowdag.formats.objects import as_graph
+from knowdag.model.arguments import one_of, whole_number
 from knowdag.model.deadline import checked_timeout
 from knowdag.model.errors import InvalidInput
 

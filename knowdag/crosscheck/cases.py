@@ -11,7 +11,7 @@ from itertools import permutations
 from knowdag.crosscheck import generators
 from knowdag.crosscheck.knowledge import KINDS, PAIR_KINDS, random_knowledge
 from knowdag.engine.restricted import restrict
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
 from knowdag.model.statements import Statement
 
@@ -37,7 +37,7 @@ class Case:
 
     def __str__(self) -> str:
         fields = {
-            "graph": "; ".join(self.graph._items()),
+            "graph": "; ".join(numbered(self.graph).items()),
             "knowledge": "; ".join(map(str, self.knowledge)) or "(none)",
             "question": "" if self.question is None else str(self.question),
             "treatments": listing(self.treatments),

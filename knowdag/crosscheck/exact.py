@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
-from knowdag.model.graph import Pair
 from knowdag.model.names import Node
+from knowdag.model.numbered import Pair
 
 
 class ExactModel:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.checking import FUNCTION, QUERIES, Examiner, Function
 from knowdag.formats import json_format
-from knowdag.formats.files import FilePath, file_name, read_text, write_whole
+from knowdag.formats.files import read_text
 from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.graph import numbered
+from knowdag.model.saving import FilePath, file_name, write_whole
 
 _ROLES = ("treatments", "outcomes", "covariates")
 
@@ -61,7 +63,7 @@ def replay(path: FilePath, function: Function | None = None) -> Failure | None:
     asked = fields.get("question")
     question = None if asked is None else json_format.read_statement(asked, graph, file)
     roles = [json_format.list_field(fields, role, file) for role in _ROLES]
-    named = [tuple(graph.nodes[graph._find(node)] for node in nodes) for nodes in roles]
+    named = [tuple(graph.nodes[numbered(graph).find(node)] for node in nodes) for nodes in roles]
     graph.extension()
     case = Case(graph, knowledge, question, *named)
     found = Examiner((fields["query"],), function).complaint(case)

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import combinations, compress, permutations, product
 
 from knowdag.crosscheck import brute
-from knowdag.engine.base import whole_number
+from knowdag.model.arguments import whole_number
 from knowdag.model.errors import InvalidInput, LimitExceeded
 from knowdag.model.graph import Graph
 from knowdag.model.pdag import Edge

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.generators import Seed, generator
-from knowdag.engine.base import one_of
 from knowdag.model import statements as st
+from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node
 
 PAIR_KINDS = {
@@ -59,8 +59,8 @@ class _Author:
         self.graph = graph
         self.rng = rng
         self.kinds = kinds
-        self.around = [sorted(row) for row in graph._pdag.neighbours()]
-        self.open = [node for node, row in enumerate(graph._adjacency[2]) if row]
+        self.around = [sorted(row) for row in numbered(graph).pdag.neighbours()]
+        self.open = [node for node, row in enumerate(numbered(graph).adjacency[2]) if row]
 
     def statement(self, kinds: Sequence[str], depth: int) -> st.Statement:
         rng = self.rng

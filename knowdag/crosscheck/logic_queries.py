@@ -11,9 +11,11 @@ from typing import Any
 from knowdag.crosscheck.certificates import is_member, is_stuck
 from knowdag.crosscheck.query import Query, each_left_out, expect, require, subsets
 from knowdag.crosscheck.reference import Reference
+from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass, restrict
+from knowdag.engine.structure import named_clauses
 from knowdag.formats.objects import as_graph
-from knowdag.model.errors import InconsistentKnowledge
+from knowdag.model.conflict import InconsistentKnowledge
 from knowdag.model.statements import Clause, Direct, Not, Statement
 
 _MOST_STATEMENTS_FOR_ALL_SUBSETS = 8
@@ -52,8 +54,8 @@ def _stuck_set(stuck: Sequence[Any], statements: list[Statement], truth: Referen
     whole = truth.on_cpdag
     clauses: list[Clause] = []
     for statement in statements:
-        demands = restrict(whole.graph, statement)
-        own = demands._named(demands._fast.clauses)
+        alone = problem_of(restrict(whole.graph, statement))
+        own = named_clauses(alone, alone.fast.clauses)
         require(whole.follows([statement], own), f"{statement} does not give these clauses", own)
         clauses += own
     require(is_stuck(stuck, whole.graph, clauses), "one of the stuck nodes could be a sink", stuck)

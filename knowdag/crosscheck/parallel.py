@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
 from typing import TypeVar
 
-from knowdag.engine.base import whole_number
+from knowdag.model.arguments import whole_number
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 from knowdag.crosscheck.reference import Reference
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.ordered import in_fixed_order
 
 T = TypeVar("T")
@@ -81,7 +81,7 @@ def shown(value: object) -> str:
 
 def _text(value: object) -> str:
     if isinstance(value, Graph):
-        return "; ".join(sorted(value._items()))
+        return "; ".join(sorted(numbered(value).items()))
     if isinstance(value, (set, frozenset)):
         return "{" + ", ".join(map(_text, in_fixed_order(value))) + "}"
     if isinstance(value, (list, tuple)):

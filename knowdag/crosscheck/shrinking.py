@@ -10,8 +10,10 @@ from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.query import each_left_out
 from knowdag.model import statements as st
 from knowdag.model.errors import InvalidInput
-from knowdag.model.graph import Graph, Pair
+from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.numbered import Pair
+from knowdag.model.statements import renamed
 
 _MOST_TRIES = 5_000
 _GONE = object()
@@ -88,7 +90,7 @@ def _mapped(case: Case, change: Mapping[Node, Node]) -> list[Case]:
     def kept(statement: st.Statement | None) -> list[st.Statement]:
         with suppress(InvalidInput):
             if statement is not None and _GONE not in map(to, statement.nodes):
-                return [statement._renamed(to).weighted(statement.weight)]
+                return [renamed(statement, to).weighted(statement.weight)]
         return []
 
     roles = [

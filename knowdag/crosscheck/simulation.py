@@ -17,12 +17,12 @@ from knowdag.crosscheck import brute
 from knowdag.crosscheck.exact import ExactModel
 from knowdag.crosscheck.generators import paper_chordal
 from knowdag.crosscheck.parallel import in_order
-from knowdag.engine.base import whole_number
+from knowdag.drawing.figures import new_figure, save_figure
 from knowdag.engine.restricted import restrict
 from knowdag.formats.delimited import write_table
-from knowdag.formats.figures import new_figure, save_figure
-from knowdag.formats.files import FilePath, write_whole
+from knowdag.model.arguments import whole_number
 from knowdag.model.errors import InvalidInput
+from knowdag.model.saving import FilePath, write_whole
 from knowdag.model.statements import Ancestor, Direct, NotAncestor, Statement
 
 EDGE_COUNTS = {10: (10, 15, 20, 25), 30: (30, 45, 60, 75)}

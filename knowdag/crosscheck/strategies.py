@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from knowdag.crosscheck.cases import FAMILIES, Case, case_for, random_graph
 from knowdag.crosscheck.knowledge import CLAUSAL_KINDS
-from knowdag.engine.base import one_of
+from knowdag.model.arguments import one_of
 from knowdag.model.graph import Graph
 from knowdag.model.optional import require
 

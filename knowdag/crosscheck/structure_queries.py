@@ -11,9 +11,10 @@ from typing import Any
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.query import Query, each_left_out, expect, require
 from knowdag.crosscheck.reference import Reference
+from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.objects import as_graph
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, dags_of
 from knowdag.model.names import Node
 from knowdag.model.statements import Ancestor, Clause, Direct, NotAncestor, Statement
 
@@ -117,7 +118,7 @@ def _numbered_dags(rc: RestrictedClass) -> list[Graph]:
 
 def _peeled_dags(rc: RestrictedClass) -> Iterator[Graph]:
     """The listing that ``dags`` falls back on, which small classes would never reach."""
-    return rc.graph._dags(rc._fast.uncounted_orientations())
+    return dags_of(rc.graph, problem_of(rc).fast.uncounted_orientations())
 
 
 def _share(answer: Any, truth: Reference) -> None:

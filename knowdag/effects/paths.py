@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
 
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
 
 
@@ -17,7 +17,7 @@ class Adjacency:
     """A graph's parents, children and siblings, by node number."""
 
     def __init__(self, graph: Graph) -> None:
-        self.parents, self.children, self.siblings = graph._adjacency
+        self.parents, self.children, self.siblings = numbered(graph).adjacency
 
     def onward(self, node: int) -> list[int]:
         """Return the nodes that one step along -> or -- leads to."""
@@ -89,7 +89,7 @@ def possible_ancestors(mpdag: Adjacency, targets: Iterable[int]) -> set[int]:
 
 def describe_path(graph: Graph, path: Sequence[int]) -> str:
     """Write a path with the graph's edge marks."""
-    parents = graph._adjacency[0]
+    parents = numbered(graph).adjacency[0]
     text = quote(graph.nodes[path[0]])
     for a, b in pairwise(path):
         mark = "->" if a in parents[b] else "<-" if b in parents[a] else "--"

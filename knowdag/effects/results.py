@@ -153,3 +153,13 @@ def _names(nodes: Sequence[Node]) -> str:
 
 def _number(template: str, *values: float | None) -> str:
     return "" if values[0] is None else template.format(*values)
+
+
+def records(effects: PossibleEffects) -> Iterator[dict[str, Any]]:
+    """Yield a flat record for each case, treatment and outcome."""
+    return effects._records()  # noqa: SLF001
+
+
+def plot_size(effects: PossibleEffects) -> tuple[float, float]:
+    """Return the inches that the plot needs."""
+    return effects._plot_size()  # noqa: SLF001

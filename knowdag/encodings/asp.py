@@ -9,7 +9,8 @@ import clingo
 
 from knowdag.encodings.facts import Facts, program
 from knowdag.encodings.limits import too_many_to_count
-from knowdag.model.deadline import Deadline, TimedOut
+from knowdag.model import deadline
+from knowdag.model.deadline import TimedOut
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum
@@ -26,13 +27,11 @@ class AspSolver(Optimiser):
         self,
         graph: Pdag,
         statements: Sequence[Statement],
-        deadline: Deadline,
         *,
         any_v_structure: bool = False,
     ) -> None:
         self.graph = graph
         self.statements = statements
-        self.deadline = deadline
         self._switch = ["any_v_structure."] if any_v_structure else []
         self._grounded: tuple[clingo.Control, dict[Statement, int]] | None = None
 
@@ -47,7 +46,7 @@ class AspSolver(Optimiser):
         return "\n".join([program("dags", "knowledge", *more), *self._switch, *facts.lines, ""])
 
     def _ground(self, text: str, *options: str) -> clingo.Control:
-        self.deadline.check()
+        deadline.check()
         control = clingo.Control(["--warn=none", *options])
         control.add("base", [], text)
         control.ground([("base", [])])
@@ -55,9 +54,9 @@ class AspSolver(Optimiser):
 
     def _wait(self, handle: clingo.SolveHandle) -> None:
         """Wait in short steps, between which Python sees Ctrl-C. Leaving a handle cancels it."""
-        self.deadline.check()
+        deadline.check()
         while not handle.wait(_SECONDS_BETWEEN_CHECKS):
-            self.deadline.check()
+            deadline.check()
 
     def _search(
         self,

@@ -8,13 +8,14 @@ from itertools import combinations
 from typing import Literal
 
 from knowdag.encodings.limits import require_encodable
+from knowdag.model import deadline
 from knowdag.model import statements as st
-from knowdag.model.deadline import Deadline
 from knowdag.model.pdag import Edge, Pdag
 
-Shape = Literal["general", "chordal", "skeleton"]
+Shape = Literal["general", "chordal", "skeleton", "open"]
 """``general`` assumes nothing. ``chordal`` trusts that the skeleton is chordal, where forbidding
-directed triangles forbids all cycles. ``skeleton`` allows any v-structure."""
+directed triangles forbids all cycles. ``skeleton`` allows any v-structure. ``open``
+allows cycles too, for a caller that forbids them lazily; ``~>`` is then exact only without one."""
 
 
 class Cnf:
@@ -23,9 +24,8 @@ class Cnf:
     Every other variable is a gate defined in both directions, or orders two nodes.
     """
 
-    def __init__(self, graph: Pdag, shape: Shape, deadline: Deadline) -> None:
+    def __init__(self, graph: Pdag, shape: Shape) -> None:
         self.graph = graph
-        self.deadline = deadline
         self.top = self.true = len(graph.lines) + 1
         self.clauses: list[list[int]] = [[self.true]]
         self._neighbours = graph.neighbours()
@@ -38,11 +38,11 @@ class Cnf:
             if (b, a) in self._arc:
                 self.clauses.append([-self.true])
             self._arc[a, b], self._arc[b, a] = self.true, -self.true
-        if shape != "skeleton":
+        if shape in ("general", "chordal"):
             self._forbid_new_v_structures()
         if shape == "chordal":
             self._forbid_directed_triangles()
-        else:
+        elif shape != "open":
             self._forbid_cycles()
 
     def fresh(self) -> int:
@@ -147,7 +147,7 @@ class Cnf:
             sum(len(s) * (len(s) // 2 + len(p)) for s, p in zip(siblings, parents, strict=True))
         )
         for node, row in enumerate(siblings):
-            self.deadline.check()
+            deadline.check()
             into = [(other, -self._arc[other, node]) for other in (*row, *parents[node])]
             for place, (a, not_from_a) in enumerate(into[: len(row)], 1):
                 adjacent = self._neighbours[a]
@@ -190,5 +190,5 @@ class Cnf:
             self.clauses.append([-side for side in sides])
 
     def _check(self, coming: int) -> None:
-        self.deadline.check()
+        deadline.check()
         require_encodable(len(self.clauses) + coming, "SAT")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from knowdag.model.deadline import Deadline
+from knowdag.model import deadline
 
 SOLVER_NAME = "glucose4"
 _PROPAGATIONS_PER_SLICE = 1_000_000
@@ -18,9 +18,8 @@ class Interruptible:
     handling off, and Python then sees the signal between two slices.
     """
 
-    def __init__(self, solver: Any, deadline: Deadline) -> None:
+    def __init__(self, solver: Any) -> None:
         self._solver = solver
-        self._deadline = deadline
         self.last_model: list[int] = []
 
     def __getattr__(self, name: str) -> Any:
@@ -29,7 +28,7 @@ class Interruptible:
     def solve(self, assumptions: Sequence[int] = (), **_: object) -> bool:
         """Whether the clauses and assumptions can hold. If so, sets ``last_model``."""
         while True:
-            self._deadline.check()
+            deadline.check()
             self._solver.prop_budget(_PROPAGATIONS_PER_SLICE)
             answer = self._solver.solve_limited(list(assumptions), expect_interrupt=True)
             if answer:
@@ -45,8 +44,8 @@ class Interruptible:
         return (abs(literal) <= len(model) and model[abs(literal) - 1] > 0) == (literal > 0)
 
 
-def new_solver(deadline: Deadline) -> Interruptible:
+def new_solver() -> Interruptible:
     """Start an empty solver."""
     from pysat.solvers import Solver
 
-    return Interruptible(Solver(name=SOLVER_NAME), deadline)
+    return Interruptible(Solver(name=SOLVER_NAME))

@@ -9,7 +9,7 @@ from itertools import islice
 from knowdag.encodings.cnf import Cnf, Shape
 from knowdag.encodings.glucose import SOLVER_NAME, Interruptible, new_solver
 from knowdag.encodings.limits import too_many_to_count
-from knowdag.model.deadline import Deadline, TimedOut
+from knowdag.model.deadline import TimedOut
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum
 from knowdag.model.statements import Statement
@@ -22,19 +22,17 @@ class SatSolver(Optimiser):
         self,
         graph: Pdag,
         statements: Sequence[Statement],
-        deadline: Deadline,
         shape: Shape = "general",
     ) -> None:
         self.graph = graph
         self.statements = statements
-        self.deadline = deadline
         self.shape = shape
         self._loaded = 0
 
     @cached_property
     def _encoded(self) -> tuple[Cnf, list[int]]:
         """The formula, and the literal of each statement."""
-        cnf = Cnf(self.graph, self.shape, self.deadline)
+        cnf = Cnf(self.graph, self.shape)
         return cnf, [cnf.literal(statement) for statement in self.statements]
 
     @cached_property
@@ -46,7 +44,7 @@ class SatSolver(Optimiser):
 
     @cached_property
     def _solver(self) -> Interruptible:
-        return new_solver(self.deadline)
+        return new_solver()
 
     def _solve(self, active: Sequence[int], extra: Statement | None, *assumed: int) -> bool:
         cnf, _ = self._encoded
@@ -99,7 +97,7 @@ class SatSolver(Optimiser):
         if columns is None:
             columns = range(len(self.graph.lines))
         # Blocking clauses stay for good, so listing has a solver of its own.
-        solver = new_solver(self.deadline)
+        solver = new_solver()
         solver.append_formula(self.clauses()[1])
         while solver.solve():
             yield self._orientation(solver)
@@ -135,7 +133,7 @@ class SatSolver(Optimiser):
         # Stratification pays only with several weights, and fails with no soft clause.
         search = RC2Stratified if len(set(formula.wght)) > 1 else RC2
         with search(formula, solver=SOLVER_NAME) as maxsat:
-            maxsat.oracle = oracle = Interruptible(maxsat.oracle, self.deadline)
+            maxsat.oracle = oracle = Interruptible(maxsat.oracle)
             try:
                 if maxsat.compute() is None:
                     return None

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from knowdag.encodings.glucose import new_solver
-from knowdag.model.deadline import Deadline
 
 
 class UnexploredSubsets:
     """The subsets of ``items`` that hold no known conflict and lie in no known consistent set."""
 
-    def __init__(self, items: Sequence[int], deadline: Deadline) -> None:
+    def __init__(self, items: Sequence[int]) -> None:
         self._items = items
-        self._solver = new_solver(deadline)
+        self._solver = new_solver()
         self._conflicts_with: dict[int, list[set[int]]] = {item: [] for item in items}
 
     def maximal(self) -> list[int] | None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from knowdag.model import statements as st
 from knowdag.model.conflict import Conflict
 from knowdag.model.names import Node, listing, quote
+from knowdag.model.statements import renamed
 from knowdag.polytime.conflicts import minimal_conflict, stuck_nodes
 from knowdag.polytime.peeling import Dcc
 from knowdag.polytime.solver import PolytimeSolver
@@ -108,7 +109,7 @@ class _Wording:
             case st.Or():
                 return " ".join(dict.fromkeys(map(self.impossible, statement.parts)))
             case st.Not():
-                denied = statement.parts[0]._renamed(self.names.__getitem__)
+                denied = renamed(statement.parts[0], self.names.__getitem__)
                 return f"{denied} holds in every DAG of the graph."
         return _NO_DAG
 

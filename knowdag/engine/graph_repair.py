@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
-from knowdag.engine.base import BACKENDS, Knowledge, numbered, one_of, oracle
-from knowdag.engine.cheapest import Search, whole_weights
-from knowdag.engine.repair import Repair
+from knowdag.engine.oracles import oracle
+from knowdag.engine.problem import BACKENDS, Knowledge, number_statement
+from knowdag.engine.repair.cheapest import Search, whole_weights
+from knowdag.engine.repair.knowledge import Repair
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.objects import as_graph, as_statements
-from knowdag.model.conflict import Conflict
-from knowdag.model.deadline import Deadline, checked_timeout
-from knowdag.model.errors import InconsistentKnowledge, LimitExceeded
-from knowdag.model.graph import Graph
+from knowdag.model.arguments import one_of
+from knowdag.model.conflict import Conflict, InconsistentKnowledge
+from knowdag.model.deadline import checked_timeout
+from knowdag.model.errors import LimitExceeded
+from knowdag.model.graph import Graph, numbered, with_edges
 from knowdag.model.names import quote
 from knowdag.model.pdag import Pdag
 from knowdag.model.statements import Direct, Statement
@@ -39,7 +41,7 @@ class GraphRepair:
     lost_arrowheads: tuple[tuple[Any, Any], ...]
     new_arrowheads: tuple[tuple[Any, Any], ...]
     optimal: bool
-    knowledge: Repair
+    knowledge: Repair[RestrictedClass]
 
     @property
     def cost(self) -> int:
@@ -104,9 +106,9 @@ def repair_graph(
     """
     original = as_graph(graph)
     one_of(backend, "backend", BACKENDS)
-    checked_timeout(timeout)
+    timeout = checked_timeout(timeout)
     statements = as_statements(knowledge, original)
-    pdag = original._pdag
+    pdag = numbered(original).pdag
     edges = dict.fromkeys((min(edge), max(edge)) for edge in (*pdag.arcs, *pdag.lines))
     skeleton = Pdag(pdag.size, (), list(edges))
     triples = _unshielded_triples(skeleton)
@@ -114,10 +116,10 @@ def repair_graph(
     wishes = [Direct(*arc) for arc in pdag.arcs] + [_wish(t, t in before) for t in triples]
     weights = whole_weights(statements)
     one_change = 1 + sum(weight or 0 for weight in weights)
-    deadline = Deadline()
-    everything = [*(numbered(original, statement) for statement in statements), *wishes]
-    solver = oracle(backend, skeleton, everything, deadline, any_v_structure=True)
-    search = Search(solver, [*weights, *[one_change] * len(wishes)], deadline, timeout)
+    find = numbered(original).find
+    everything = [*(number_statement(statement, find) for statement in statements), *wishes]
+    solver = oracle(backend, skeleton, everything, any_v_structure=True)
+    search = Search(solver, [*weights, *[one_change] * len(wishes)], timeout)
     if (conflict := search.certain_conflict()) is not None:
         reason = "A repair keeps the graph's links, and no DAG with those links makes this true."
         raise InconsistentKnowledge(Conflict(tuple(statements[i] for i in conflict), reason))
@@ -128,7 +130,7 @@ def repair_graph(
     after = _colliders(dag, triples)
     kept = set(dag.arcs).intersection(pdag.arcs)
     pattern = skeleton.directing([*kept, *((end, b) for a, b, c in after for end in (a, c))])
-    repaired = RestrictedClass(original._with_edges(pattern)).mpdag()
+    repaired = RestrictedClass(with_edges(original, pattern)).mpdag()
 
     def named(chosen: set[Triple]) -> tuple[Triple, ...]:
         names = original.nodes

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from knowdag.encodings.sat import SatSolver
-from knowdag.model.deadline import Deadline
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum, all_of
 from knowdag.model.statements import Clause, Or, Statement
-from knowdag.polytime.listing import peeling_orders
+from knowdag.polytime.enumeration.listing import peeling_orders
 from knowdag.polytime.peeling import Dcc, Peeler, witness_order
 from knowdag.polytime.solver import PolytimeSolver
 from knowdag.polytime.translation import Demand
@@ -24,7 +23,7 @@ class _Kernel:
     DAG of the kernel extends to the whole graph, and satisfies the clauses that died on the way.
     """
 
-    def __init__(self, solver: PolytimeSolver, held: Iterable[int], deadline: Deadline) -> None:
+    def __init__(self, solver: PolytimeSolver, held: Iterable[int]) -> None:
         possible = [i for i, demand in enumerate(solver.demands) if not demand.is_impossible()]
         peeler = Peeler(solver.essential, solver.clauses_of(possible), held)
         peeler.peel()
@@ -37,7 +36,7 @@ class _Kernel:
         ]
         self.graph = graph.directing(given)
         parts = [self.statement(demand) for demand in solver.demands]
-        self.sat = SatSolver(self.graph, parts, deadline, "chordal")
+        self.sat = SatSolver(self.graph, parts, "chordal")
 
     def statement(self, demand: Demand) -> Statement:
         """Write the part of a demand that lies in the kernel."""
@@ -81,7 +80,7 @@ class HybridSolver(PolytimeSolver, Optimiser):
         """Return a kernel that holds these nodes and those of all the choices."""
         nodes = set(nodes)
         if self._latest is None or not nodes <= self._latest.number.keys():
-            self._latest = _Kernel(self, sorted(self._held | nodes), self.deadline)
+            self._latest = _Kernel(self, sorted(self._held | nodes))
         return self._latest
 
     def _posed(self, extra: Statement | None) -> tuple[_Kernel, Statement | None]:
@@ -124,7 +123,7 @@ class HybridSolver(PolytimeSolver, Optimiser):
         if not self.choices:
             yield from super().uncounted_orientations()
             return
-        kernel = _Kernel(self, sorted(self._held), self.deadline)
+        kernel = _Kernel(self, sorted(self._held))
         nested = Demand((), tuple(self.choices)).nested_clauses()
         edges = {frozenset((tail, head)) for tail, heads in nested for head in heads}
         lines = kernel.arcs(kernel.graph.lines)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, ParseError
-from knowdag.model.graph import Graph, Pair
+from knowdag.model.graph import Graph
 from knowdag.model.names import Node, quote
+from knowdag.model.numbered import Pair
 
 MAX_NODES = 1_000_000
 MAX_EDGES = 10_000_000

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knowdag.formats import delimited
-from knowdag.formats.files import FilePath, file_name, read_text
+from knowdag.formats.files import read_text
 from knowdag.formats.matrix import require_square
 from knowdag.model.errors import InvalidInput, ParseError, UnknownNode
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing, quote
+from knowdag.model.saving import FilePath, file_name
 
 Matrix = NDArray[np.float64]
 
@@ -98,8 +99,12 @@ def _matches(labels: Sequence[Node], graph: Graph) -> dict[int, list[int]]:
     """Map each node to the places of its labels: the exact ones, if there are any."""
     found: dict[int, list[int]] = {}
     for place, label in enumerate(labels):
-        name = label.strip() if isinstance(label, str) and label not in graph._index else label
-        if (node := graph._find.quietly(name)) is not None:
+        name = (
+            label.strip()
+            if isinstance(label, str) and label not in numbered(graph).index
+            else label
+        )
+        if (node := numbered(graph).find.quietly(name)) is not None:
             found.setdefault(node, []).append(place)
     return {
         node: [p for p in places if str(labels[p]) == str(graph.nodes[node])] or places

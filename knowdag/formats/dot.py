@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, require_modest, text_names
 from knowdag.model.errors import LimitExceeded, ParseError, warn
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.statements import MAX_NESTING
 
 DAGITTY_KINDS = ("dag", "pdag", "mag", "pag")
@@ -223,7 +223,7 @@ def write_graph(graph: Graph, *, dagitty: bool = False) -> str:
     """Every name is quoted, so none is taken for a keyword or for markup."""
     plain = text_names(graph)
     names = [_quoted(name) for name in plain]
-    _, arcs, lines = graph._pdag
+    _, arcs, lines = numbered(graph).pdag
     # Graphviz would show &amp; in a name as &.
     labels = [
         f" [label={_quoted(name.replace('&', '&amp;'))}]" if "&" in name and not dagitty else ""

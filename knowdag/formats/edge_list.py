@@ -9,7 +9,7 @@ from knowdag.formats import delimited
 from knowdag.formats.builder import ARROW, TAIL, GraphBuilder, require_modest, text_names
 from knowdag.formats.delimited import Row, Table
 from knowdag.model.errors import ParseError, warn
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
 
 ROWS_SEARCHED_FOR_A_HEADER = 20
@@ -82,14 +82,17 @@ def entries(table: Table, understood: Sequence[str]) -> list[Entry]:
     found = []
     body = rows[place + 1 :]
     # R's write.table numbers the rows and leaves that column out of the header.
-    numbered = all(len(r.cells) == len(labels) + 1 and r.cells[0].isdigit() for r in body)
+    has_row_numbers = all(len(r.cells) == len(labels) + 1 and r.cells[0].isdigit() for r in body)
     for line, cells in body:
-        if len(cells) > len(labels) + numbered:
+        if len(cells) > len(labels) + has_row_numbers:
             raise ParseError(
                 "this row has more cells than the header", table.file, line, ",".join(cells)
             )
         if [cell.lower() for cell in cells] != labels:
-            names = [*map(delimited.name, cells[numbered:]), *[""] * (len(labels) - len(cells))]
+            names = [
+                *map(delimited.name, cells[has_row_numbers:]),
+                *[""] * (len(labels) - len(cells)),
+            ]
             found.append(
                 Entry(line, names[tail], names[head], dict(zip(labels, names, strict=True)))
             )
@@ -160,7 +163,7 @@ def _size_of_counted_list(rows: Sequence[Row]) -> int:
 def write_graph(graph: Graph) -> str:
     """Write from,to,type. A node on no edge has a row to itself."""
     names = [delimited.name_cell(name) for name in text_names(graph)]
-    _, arcs, lines = graph._pdag
+    _, arcs, lines = numbered(graph).pdag
     linked = {node for edge in (*arcs, *lines) for node in edge}
     return delimited.write_table(
         [

@@ -1,16 +1,13 @@
-"""The one place where files are read and written."""
+"""The one place where files are read."""
 
 from __future__ import annotations
 
 import codecs
 import os
 import re
-from collections.abc import Iterable
-from contextlib import suppress
 
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError, warn
-
-FilePath = str | os.PathLike[str]
+from knowdag.model.saving import FilePath, file_name, os_reason
 
 MAX_FILE_BYTES = 256 * 2**20
 _BYTE_ORDER_MARKS = (
@@ -32,13 +29,6 @@ _FENCE = re.compile(r"(\s*)```\w*(?=\s)")
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 
-def file_name(path: FilePath) -> str:
-    """Return a path as text."""
-    if not isinstance(path, (str, os.PathLike)):
-        raise InvalidInput(f"expected the path of a file, not {type(path).__name__}")
-    return os.fspath(path)
-
-
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """Return a file's text with plain line ends, whatever system saved it."""
     file = file_name(path)
@@ -48,7 +38,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
             raw = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         hint = "; parse_graph and parse_knowledge read text" if re.search(r"[-~]>|--", file) else ""
-        raise InvalidInput(f"cannot read {file}: {_reason(error)}{hint}") from None
+        raise InvalidInput(f"cannot read {file}: {os_reason(error)}{hint}") from None
     if too_large or len(raw) > MAX_FILE_BYTES:
         raise LimitExceeded(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     text = _decode(raw, file, encoding)
@@ -99,31 +89,3 @@ def _unmarked_utf16(start: bytes) -> str | None:
     if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def write_whole(path: FilePath, content: str | bytes | Iterable[str]) -> None:
-    """Write a file whole or not at all, by renaming a finished copy into place."""
-    file = file_name(path)
-    pieces = [content] if isinstance(content, (str, bytes)) else content
-    target = os.path.realpath(file)
-    # A device or a pipe, such as /dev/stdout, must not be replaced.
-    in_place = os.path.exists(file) and not os.path.isfile(file)
-    draft = file if in_place else f"{target}.{os.urandom(4).hex()}.part"
-    try:
-        with open(draft, "wb" if in_place else "xb") as stream:
-            for piece in pieces:
-                stream.write(piece if isinstance(piece, bytes) else piece.encode())
-        if not in_place:
-            with suppress(OSError):
-                os.chmod(draft, os.stat(target).st_mode)
-            os.replace(draft, target)
-    except (OSError, UnicodeError) as error:
-        raise InvalidInput(f"cannot write {file}: {_reason(error)}") from None
-    finally:
-        if not in_place:
-            with suppress(OSError):
-                os.remove(draft)
-
-
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()

@@ -10,11 +10,12 @@ from knowdag.formats import delimited, dot, edge_list, json_format, tetrad_graph
 from knowdag.formats import matrix as matrices
 from knowdag.formats import text as own_text
 from knowdag.formats.builder import text_names
-from knowdag.formats.files import FilePath, file_name, read_text, write_whole
+from knowdag.formats.files import read_text
 from knowdag.formats.objects import as_graph
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.saving import FilePath, file_name, write_whole
 from knowdag.model.statements import Statement
 
 GRAPH_FORMATS = ("text", "json", "tetrad", "dagitty", "dot", "edges", "matrix")

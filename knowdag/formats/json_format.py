@@ -9,9 +9,9 @@ from typing import Any
 from knowdag.formats.builder import ARROW, TAIL, GraphBuilder, text_names
 from knowdag.formats.text import parse_knowledge
 from knowdag.model.errors import ParseError
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node
-from knowdag.model.statements import Origin, Statement
+from knowdag.model.statements import Origin, Statement, located, renamed
 
 FORMAT, VERSION = "knowdag", 1
 
@@ -24,7 +24,7 @@ def node_value(node: Node) -> Any:
 def graph_value(graph: Graph) -> dict[str, Any]:
     """Return a graph as JSON values."""
     names = [node_value(node) for node in graph.nodes]
-    _, arcs, lines = graph._pdag
+    _, arcs, lines = numbered(graph).pdag
     return {
         "nodes": names,
         "directed": [[names[a], names[b]] for a, b in arcs],
@@ -111,8 +111,8 @@ def read_statement(entry: Any, graph: Graph, file: str | None) -> Statement:
         raise ParseError(f"expected the text of one statement, not {str(entry)[:60]}", file)
 
     def restored(name: str) -> Node:
-        node: Node = graph.nodes[graph._find(name)]
+        node: Node = graph.nodes[numbered(graph).find(name)]
         return node if str(node) == name else name
 
-    statement = parsed[0]._renamed(restored).weighted(parsed[0].weight)
-    return statement._at(Origin(source, line) if source or line else None)
+    statement = renamed(parsed[0], restored).weighted(parsed[0].weight)
+    return located(statement, Origin(source, line) if source or line else None)

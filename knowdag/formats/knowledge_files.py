@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterable
 
 from knowdag.formats import delimited, edge_list, json_format, tetrad_graph, tetrad_knowledge
-from knowdag.formats.files import FilePath, file_name, read_text, write_whole
+from knowdag.formats.files import read_text
 from knowdag.formats.objects import as_graph
 from knowdag.formats.required import check_meaning, require
 from knowdag.formats.text import parse_knowledge
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
-from knowdag.model.statements import Direct, NotDirect, Origin, Statement
+from knowdag.model.saving import FilePath, file_name, write_whole
+from knowdag.model.statements import Direct, NotDirect, Origin, Statement, located
 
 KNOWLEDGE_FORMATS = ("text", "json", "tetrad", "whitelist", "blacklist")
 _TWO_CELLS = re.compile(r"[^:<>~→←(]*[,;\t][^:<>~→←(]*")
@@ -99,7 +100,7 @@ def _read_list(text: str, file: str, required: str | None) -> Iterable[Statement
                 statement = statement.weighted(delimited.number(weight))
         except InvalidInput as error:
             raise ParseError(str(error), file, line, f"{tail},{head}") from None
-        yield statement._at(Origin(file, line))
+        yield located(statement, Origin(file, line))
 
 
 def write_knowledge(statements: Iterable[Statement], path: FilePath) -> None:

@@ -11,7 +11,7 @@ from knowdag.formats import delimited
 from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, text_names
 from knowdag.formats.delimited import Row, Table
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, fold, listing, quote
 
 Entries = Mapping[tuple[int, int], float]
@@ -152,7 +152,7 @@ def to_matrix(graph: Graph, convention: str) -> Any:
 
 def _encode(graph: Graph, name: str | None) -> dict[tuple[int, int], int]:
     convention = _convention(name)
-    size, arcs, lines = graph._pdag
+    size, arcs, lines = numbered(graph).pdag
     if size > MAX_MATRIX_NODES:
         raise LimitExceeded(f"a matrix is written for at most {MAX_MATRIX_NODES:,} nodes")
     entries: dict[tuple[int, int], int] = {}

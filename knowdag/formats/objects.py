@@ -15,7 +15,7 @@ from knowdag.formats.matrix import from_matrix, to_matrix
 from knowdag.formats.required import check_meaning, forbid, require, tiers
 from knowdag.formats.text import parse_knowledge
 from knowdag.model.errors import HiddenVariables, InvalidInput
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node
 from knowdag.model.optional import require as require_module
 from knowdag.model.ordered import in_fixed_order
@@ -121,10 +121,14 @@ def _from_pgmpy(knowledge: Any, graph: Graph, required: str) -> Iterator[Stateme
     yield from tiers([list(in_fixed_order(tier)) for tier in knowledge.temporal_order])
     yield from (require(a, b, required) for a, b in pairs(knowledge.required_edges))
     yield from (NotDirect(a, b) for a, b in pairs(knowledge.forbidden_edges))
-    if allowed := {(graph._find(a), graph._find(b)) for a, b in pairs(knowledge.search_space)}:
-        _, arcs, lines = graph._pdag
+    if allowed := {
+        (numbered(graph).find(a), numbered(graph).find(b)) for a, b in pairs(knowledge.search_space)
+    }:
+        _, arcs, lines = numbered(graph).pdag
         possible = [*arcs, *lines, *((b, a) for a, b in lines)]
-        yield from (NotDirect(*p) for p in graph._pairs(e for e in possible if e not in allowed))
+        yield from (
+            NotDirect(*p) for p in numbered(graph).pairs(e for e in possible if e not in allowed)
+        )
 
 
 def _from_causal_learn(knowledge: Any, graph: Graph, required: str) -> Iterator[Statement]:

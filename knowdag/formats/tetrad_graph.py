@@ -6,7 +6,7 @@ import re
 
 from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, text_names
 from knowdag.model.errors import InvalidInput
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 
 SIGNATURE = re.compile(r"^[^\S\n]*Graph Nodes:[^\S\n]*$", re.MULTILINE | re.IGNORECASE)
 # Tetrad has no quoting. It ignores unknown sections, so this one can say how we wrote odd names.
@@ -80,7 +80,7 @@ def write_graph(graph: Graph) -> str:
     if "" in plain:
         raise InvalidInput("Tetrad's format cannot hold an empty name; use json")
     names = [_encoded(name) for name in plain]
-    _, arcs, lines = graph._pdag
+    _, arcs, lines = numbered(graph).pdag
     edges = [*((a, "-->", b) for a, b in arcs), *((a, "---", b) for a, b in lines)]
     rows = [f"{n}. {names[a]} {mark} {names[b]}" for n, (a, mark, b) in enumerate(edges, 1)]
     note = ["", _ENCODED_NAMES] if names != plain else []

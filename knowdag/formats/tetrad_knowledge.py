@@ -10,7 +10,7 @@ from knowdag.formats.required import forbid, require, tiers
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import quote
-from knowdag.model.statements import NotDirect, Origin, Statement
+from knowdag.model.statements import NotDirect, Origin, Statement, located
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 SIGNATURE = re.compile(
@@ -137,7 +137,7 @@ class _Reader:
             own = members.get(tier, [])
             far = [name for name, other in self.tier_of.items() if other > tier + 1]
             found |= dict.fromkeys(forbid(own, own if flag == "*" else far), line)
-        return [s._at(Origin(self.file, line)) for s, line in (found | self.edges).items()]
+        return [located(s, Origin(self.file, line)) for s, line in (found | self.edges).items()]
 
 
 def _words(text: str) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from knowdag.formats.builder import require_modest
 from knowdag.formats.tokens import END, WORD, Item, items
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
 from knowdag.model.statements import (
     MAX_NESTING,
@@ -24,6 +24,7 @@ from knowdag.model.statements import (
     Root,
     Statement,
     Tiers,
+    located,
 )
 
 _FORWARD = {"->": Direct, "!->": NotDirect, "~>": Ancestor, "!~>": NotAncestor}
@@ -78,12 +79,12 @@ def _add_edge(
 
 def write_graph(graph: Graph) -> str:
     """Write a graph so that its nodes come back in the same order."""
-    _, arcs, lines = graph._pdag
+    _, arcs, lines = numbered(graph).pdag
     for a, b in sorted({(b, a) for a, b in arcs}.intersection(arcs)):
         pair = f"{quote(graph.nodes[a])} and {quote(graph.nodes[b])}"
         raise InvalidInput(f"the text format cannot hold the two-cycle of {pair}; use json")
     mentioned = list(dict.fromkeys(node for edge in (*arcs, *lines) for node in edge))
-    rows = graph._items()
+    rows = numbered(graph).items()
     if mentioned != list(range(len(mentioned))):
         rows = ["; ".join(map(quote, graph.nodes)), *rows[: len(arcs) + len(lines)]]
     return "".join(f"{row}\n" for row in rows)
@@ -107,7 +108,7 @@ def parse_knowledge(text: str, *, file: str | None = None) -> tuple[Statement, .
             raise LimitExceeded(str(item.error(str(error)))) from None
         if item.peek()[0] != END:
             raise item.expected("the end of the statement")
-        statements.append(statement._at(Origin(file, item.line)))
+        statements.append(located(statement, Origin(file, item.line)))
     return tuple(statements)
 
 

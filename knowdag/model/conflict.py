@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from knowdag.model.errors import KnowdagError
 from knowdag.model.names import Node, quote
 from knowdag.model.statements import Statement
 
@@ -32,6 +33,14 @@ class Conflict:
         rows = [with_origin(statement) for statement in self.statements]
         rows += [f"{quote(a)} -> {quote(b)}  (part of the graph)" for a, b in self.edges]
         return "\n".join([heading, *(f"  {row}" for row in rows), self.reason])
+
+
+class InconsistentKnowledge(KnowdagError):
+    """The question needs a DAG, and the knowledge leaves none. ``conflict`` says why."""
+
+    def __init__(self, conflict: Conflict) -> None:
+        super().__init__(conflict)
+        self.conflict = conflict
 
 
 def with_origin(statement: Statement) -> str:

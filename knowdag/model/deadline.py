@@ -1,44 +1,65 @@
-"""The time limit of one query."""
+"""The time limit of the running query: the one place that every long loop asks.
+
+It is a context variable, so each thread's query has its own. This module is never compiled:
+a call of ``check`` from a compiled loop is also what lets Python see Ctrl-C.
+"""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Real
+from time import monotonic as clock
+from typing import Any, TypeVar
 
 from knowdag.model.errors import InvalidInput, LimitExceeded
+
+T = TypeVar("T")
+_end_and_seconds = ContextVar("deadline", default=(math.inf, math.inf))
 
 
 class TimedOut(LimitExceeded):
     """The limit that was exceeded is the timeout."""
 
 
-class Deadline:
-    """Shared by the solvers of one class. Long loops call ``check``."""
+@contextmanager
+def running(seconds: float | None) -> Iterator[None]:
+    """Time a query. One made inside another never outlasts it. Do not yield inside this."""
+    own = (math.inf, math.inf) if seconds is None else (clock() + seconds, seconds)
+    token = _end_and_seconds.set(min(own, _end_and_seconds.get()))
+    try:
+        yield
+    finally:
+        _end_and_seconds.reset(token)
 
-    def __init__(self, seconds: float | None = None) -> None:
-        self.seconds = checked_timeout(seconds)
-        self._allowed: float | None = None
-        self._end = math.inf
 
-    @contextmanager
-    def running(self, seconds: float | None = None) -> Iterator[None]:
-        """Time a query. A query made inside another shares its time."""
-        if self._allowed is not None:
-            yield
-            return
-        self._allowed = seconds or self.seconds or math.inf
-        self._end = time.monotonic() + self._allowed
-        try:
-            yield
-        finally:
-            self._allowed, self._end = None, math.inf
+def check() -> None:
+    """Raise ``TimedOut`` if the time is up."""
+    end, seconds = _end_and_seconds.get()
+    if end < math.inf and clock() > end:
+        raise timed_out(seconds)
 
-    def check(self) -> None:
-        """Raise ``TimedOut`` if the time is up."""
-        if time.monotonic() > self._end:
-            raise timed_out(self._allowed)
+
+def remaining() -> float:
+    """Return the seconds that are left, which may be infinite or negative."""
+    return _end_and_seconds.get()[0] - clock()
+
+
+def each_timed(items: Iterator[T], seconds: float | None) -> Iterator[T]:
+    """Give each step of a lazy answer the whole timeout."""
+    return items if seconds is None else _steps(items, seconds)
+
+
+def _steps(items: Iterator[T], seconds: float) -> Iterator[T]:
+    while True:
+        with running(seconds):
+            try:
+                item = next(items)
+            except StopIteration:
+                return
+        yield item
 
 
 def timed_out(seconds: float | None) -> TimedOut:
@@ -46,8 +67,10 @@ def timed_out(seconds: float | None) -> TimedOut:
     return TimedOut(f"gave up at the timeout of {seconds:g} s; the answer is unknown")
 
 
-def checked_timeout(seconds: float | None) -> float | None:
+def checked_timeout(seconds: Any) -> float | None:
     """Refuse anything but None or a positive number of seconds."""
-    if seconds is not None and not (isinstance(seconds, (int, float)) and seconds > 0):
+    if seconds is None:
+        return None
+    if not (isinstance(seconds, Real) and float(seconds) > 0):
         raise InvalidInput(f"a timeout must be a positive number of seconds, not {seconds!r}")
-    return seconds
+    return float(seconds)

@@ -4,10 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from knowdag.model.conflict import Conflict
 
 _QUOTED_TEXT_LIMIT = 200
 
@@ -66,7 +62,7 @@ class InvalidGraph(InvalidInput):
 
 
 class HiddenVariables(ParseError, InvalidGraph):
-    """A PAG, a bidirected edge or a latent node."""
+    """Marks that this kind of graph cannot hold: a circle, a bidirected edge, or selection."""
 
     def __str__(self) -> str:
         first, *rest = super().__str__().split("\n")
@@ -86,14 +82,6 @@ class UnknownNode(InvalidInput):
 
 class OutOfRange(InvalidInput, IndexError):
     """An index past the end of a class."""
-
-
-class InconsistentKnowledge(KnowdagError):
-    """The question needs a DAG, and the knowledge leaves none. ``conflict`` says why."""
-
-    def __init__(self, conflict: Conflict) -> None:
-        super().__init__(conflict)
-        self.conflict = conflict
 
 
 class LimitExceeded(KnowdagError):

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from operator import getitem
 from typing import Any
 
 from knowdag.model import causal_mpdag
 from knowdag.model.errors import InvalidGraph
-from knowdag.model.essential import Essential, essential_graph
-from knowdag.model.extension import why_no_extension
-from knowdag.model.names import Node, NodeFinder, quote
+from knowdag.model.names import Node
+from knowdag.model.numbered import Numbered, Pair, number_edges
 from knowdag.model.ordered import OrderedSet, UndirectedPairs, in_fixed_order
-from knowdag.model.pdag import Edge, Orientation, Pdag, components, directed_cycle
+from knowdag.model.oriented import EdgeNamer
+from knowdag.model.pdag import Orientation, Pdag, components, directed_cycle
+from knowdag.model.renaming import new_index
 
-Pair = tuple[Any, Any]
 _MOST_EDGES_IN_REPR = 40
 
 
@@ -23,7 +22,7 @@ class Graph:
     """An immutable graph with directed and undirected edges. Nodes are any hashables.
 
     Nodes keep the order of ``nodes``, then that of their first mention in an edge. Two graphs
-    are equal if they have the same nodes and edges, in whatever order.
+    are equal if they have the same nodes, edges and ``hidden`` nodes, in whatever order.
 
     >>> dag = Graph([("A", "B"), ("B", "C")])
     >>> dag.cpdag()
@@ -40,101 +39,171 @@ class Graph:
         directed: Iterable[Pair] = (),
         undirected: Iterable[Pair] = (),
         nodes: Iterable[Node] = (),
+        hidden: Iterable[Node] = (),
     ) -> None:
-        index: dict[Node, int] = {}
-        try:
-            for node in in_fixed_order(nodes):
-                index.setdefault(node, len(index))
-        except TypeError as error:
-            raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
-        arcs = dict.fromkeys(_numbered(directed, index))
-        lines = dict.fromkeys(
-            [(a, b) if a < b else (b, a) for a, b in _numbered(undirected, index)]
-        )
-        names = tuple(index)
-        for a, b in arcs if lines else ():
-            if (a, b) in lines or (b, a) in lines:
-                tail, head = quote(names[a]), quote(names[b])
-                raise InvalidGraph(f"one edge is given as {tail} -> {head} and {tail} -- {head}")
-        self.__dict__.update(_names=names, _index=index)
-        self.__dict__["_pdag"] = Pdag(len(names), list(arcs), list(lines))
+        graph = number_edges(directed, undirected, nodes)
+        unmeasured = [hidden] if isinstance(hidden, str) else hidden
+        if not isinstance(unmeasured, Iterable):
+            raise InvalidGraph(f"hidden must be a collection of nodes, not {hidden!r}")
+        graph.hidden = frozenset(map(graph.find, in_fixed_order(unmeasured)))
+        self._numbered = graph
 
     @property
     def nodes(self) -> tuple[Any, ...]:
-        """The nodes, in order."""
-        return self._names
+        """The nodes, in order.
+
+        >>> Graph([("A", "B")], nodes=["C"]).nodes
+        ('C', 'A', 'B')
+        """
+        return self._numbered.names
 
     @property
     def directed(self) -> frozenset[Pair]:
-        """The directed edges, as (tail, head) pairs."""
+        """The directed edges, as (tail, head) pairs.
+
+        >>> Graph([("A", "B")], [("B", "C")]).directed
+        {('A', 'B')}
+        """
         return self._directed
 
     @property
     def undirected(self) -> frozenset[Pair]:
-        """The undirected edges, each once with its earlier node first; ``in`` takes either."""
+        """The undirected edges, each once with its earlier node first; ``in`` takes either.
+
+        >>> ("C", "B") in Graph([("A", "B")], [("B", "C")]).undirected
+        True
+        """
         return self._undirected
 
+    @property
+    def hidden(self) -> frozenset[Any]:
+        """The unmeasured nodes. They take part in all reasoning, but have no data.
+
+        >>> Graph([("U", "X"), ("U", "Y")], hidden=["U"]).hidden
+        {'U'}
+        """
+        return self._numbered.named(self._numbered.hidden)
+
     def parents(self, node: Node) -> frozenset[Any]:
-        """Return the nodes with a directed edge into ``node``."""
-        return self._named(self._adjacency[0][self._find(node)])
+        """Return the nodes with a directed edge into ``node``.
+
+        >>> Graph([("A", "B")], [("B", "C")]).parents("B")
+        {'A'}
+        """
+        return self._around(node, 0)
 
     def children(self, node: Node) -> frozenset[Any]:
-        """Return the nodes with a directed edge from ``node``."""
-        return self._named(self._adjacency[1][self._find(node)])
+        """Return the nodes with a directed edge from ``node``.
+
+        >>> Graph([("A", "B")], [("B", "C")]).children("A")
+        {'B'}
+        """
+        return self._around(node, 1)
 
     def siblings(self, node: Node) -> frozenset[Any]:
-        """Return the nodes that share an undirected edge with ``node``."""
-        return self._named(self._adjacency[2][self._find(node)])
+        """Return the nodes that share an undirected edge with ``node``.
+
+        >>> Graph([("A", "B")], [("B", "C")]).siblings("B")
+        {'C'}
+        """
+        return self._around(node, 2)
+
+    def relabel(self, names: Any) -> Graph:
+        """Return the graph with other names: a mapping, or a sequence in the order of ``nodes``.
+
+        A mapping may leave nodes out. A data frame stands for its column names.
+
+        >>> Graph([("X1", "X2")]).relabel(["rain", "soil"])
+        <Graph rain -> soil>
+        """
+        old = self._numbered
+        index = new_index(old.names, old.find, names)
+        return graph_of(Numbered(tuple(index), index, old.pdag, old.hidden))
 
     def is_dag(self) -> bool:
-        """Whether every edge is directed and there is no directed cycle."""
-        return not self._pdag.lines and not directed_cycle(self._pdag)
+        """Whether every edge is directed and there is no directed cycle.
+
+        >>> Graph([("A", "B"), ("B", "C"), ("C", "A")]).is_dag()
+        False
+        """
+        pdag = self._numbered.pdag
+        return not pdag.lines and not directed_cycle(pdag)
 
     def extension(self) -> Graph:
         """Return a DAG with this skeleton, these directed edges and these v-structures.
 
         Raises ``InvalidGraph`` if there is none.
+
+        >>> Graph([("A", "B")], [("B", "C")]).extension()
+        <Graph A -> B; B -> C>
         """
-        return self._dag(self._pdag.orientation(self._essential.order))
+        graph = self._numbered
+        return dag_of(self, graph.pdag.orientation(graph.essential.order))
 
     def cpdag(self) -> Graph:
         """Return the CPDAG of the Markov equivalence class of this graph's DAGs.
 
         Raises ``InvalidGraph`` if the graph stands for no DAG.
+
+        >>> Graph([("A", "B"), ("B", "C")]).cpdag()
+        <Graph A -- B; B -- C>
         """
-        return self._with_edges(self._essential.cpdag)
+        return with_edges(self, self._numbered.essential.cpdag)
 
     def is_cpdag(self) -> bool:
-        """Whether the graph is the CPDAG of some DAG."""
-        essential = self._essential_if_any
+        """Whether the graph is the CPDAG of some DAG.
+
+        >>> Graph([("A", "B"), ("C", "B")]).is_cpdag(), Graph([("A", "B")]).is_cpdag()
+        (True, False)
+        """
+        essential = self._numbered.essential_if_any
         return (
             essential is not None
             and not essential.given
-            and len(essential.cpdag.arcs) == len(self._pdag.arcs)
+            and len(essential.cpdag.arcs) == len(self._numbered.pdag.arcs)
         )
 
     def b_components(self) -> tuple[Graph, ...]:
-        """Return the subgraphs induced by the sets of nodes that undirected paths connect."""
-        label = components(self._adjacency[2])
-        parts: dict[int, tuple[list[Pair], list[Pair], list[Node]]] = {}
-        for first, name in zip(label, self._names, strict=True):
-            parts.setdefault(first, ([], [], []))[2].append(name)
-        for kind, edges in enumerate((self._pdag.arcs, self._pdag.lines)):
+        """Return the subgraphs induced by the sets of nodes that undirected paths connect.
+
+        >>> Graph([("A", "B")], [("B", "C")]).b_components()
+        (<Graph A>, <Graph B -- C>)
+        """
+        graph = self._numbered
+        label = components(graph.adjacency[2])
+        parts: dict[int, tuple[list[Pair], list[Pair], list[Node], list[Node]]] = {}
+        for node, name in enumerate(graph.names):
+            parts.setdefault(label[node], ([], [], [], []))[2].append(name)
+            if node in graph.hidden:
+                parts[label[node]][3].append(name)
+        for kind, edges in enumerate((graph.pdag.arcs, graph.pdag.lines)):
             for a, b in edges:
                 if label[a] == label[b]:
-                    parts[label[a]][1 if kind else 0].append((self._names[a], self._names[b]))
+                    parts[label[a]][1 if kind else 0].append((graph.names[a], graph.names[b]))
         return tuple(Graph(*part) for part in parts.values())
 
     def chain_skeleton(self) -> Graph:
-        """Return the graph with the arrowheads inside each B-component removed."""
-        return self._with_edges(causal_mpdag.chain_skeleton(self._pdag))
+        """Return the graph with the arrowheads inside each B-component removed.
+
+        >>> Graph([("A", "B")], [("A", "C"), ("B", "C")]).chain_skeleton().directed
+        frozenset()
+        """
+        return with_edges(self, causal_mpdag.chain_skeleton(self._numbered.pdag))
 
     def mpdag_violation(self) -> causal_mpdag.MpdagViolation | None:
-        """Say which of the paper's four conditions on a causal MPDAG fails, and where."""
-        return causal_mpdag.find_violation(self._pdag, self._names)
+        """Say which of the paper's four conditions on a causal MPDAG fails, and where.
+
+        >>> sorted(Graph([("A", "B")], [("B", "C")]).mpdag_violation().nodes)
+        ['A', 'B', 'C']
+        """
+        return causal_mpdag.find_violation(self._numbered.pdag, self.nodes)
 
     def is_mpdag(self) -> bool:
-        """Whether the graph is a causal MPDAG: it stands for DAGs and directs all they share."""
+        """Whether the graph is a causal MPDAG: it stands for DAGs and directs all they share.
+
+        >>> Graph([("A", "B")], [("B", "C")]).is_mpdag()
+        False
+        """
         return self.mpdag_violation() is None
 
     def minimal_generator(self) -> frozenset[Pair]:
@@ -148,10 +217,15 @@ class Graph:
         """
         if violation := self.mpdag_violation():
             raise InvalidGraph(f"the graph is not a causal MPDAG; {violation}")
-        return OrderedSet(self._pairs(causal_mpdag.unprotected_arcs(self._pdag)))
+        graph = self._numbered
+        return OrderedSet(graph.pairs(causal_mpdag.unprotected_arcs(graph.pdag)))
 
     def protected_edges(self) -> frozenset[Pair]:
-        """Return the M-strongly protected edges of this causal MPDAG."""
+        """Return the M-strongly protected edges of this causal MPDAG.
+
+        >>> Graph([("A", "B"), ("B", "C")]).protected_edges()
+        {('B', 'C')}
+        """
         generator = self.minimal_generator()
         return OrderedSet(edge for edge in self.directed if edge not in generator)
 
@@ -164,116 +238,75 @@ class Graph:
         return hash(self._identity)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (tuple(self.directed), tuple(self.undirected), self._names)
+        hidden = [tuple(self.hidden)] if self.hidden else []
+        return Graph, (tuple(self.directed), tuple(self.undirected), self.nodes, *hidden)
 
     def __str__(self) -> str:
-        return "\n".join(self._items())
+        return "\n".join(self._numbered.items())
 
     def __repr__(self) -> str:
-        arcs, lines = len(self._pdag.arcs), len(self._pdag.lines)
-        if max(arcs + lines, len(self._names)) > _MOST_EDGES_IN_REPR:
-            return f"<Graph of {len(self._names)} nodes, {arcs} directed, {lines} undirected edges>"
-        return f"<Graph {'; '.join(self._items())}>"
+        graph = self._numbered
+        size, arcs, lines = graph.pdag.size, len(graph.pdag.arcs), len(graph.pdag.lines)
+        if max(arcs + lines, size) > _MOST_EDGES_IN_REPR:
+            return f"<Graph of {size} nodes, {arcs} directed, {lines} undirected edges>"
+        return f"<Graph {'; '.join(graph.items())}>"
 
-    def _items(self) -> list[str]:
-        """Write each edge, then each isolated node, in the text syntax."""
-        _, arcs, lines = self._pdag
-        names = [quote(name) for name in self._names]
-        linked = {node for edge in (*arcs, *lines) for node in edge}
-        return [
-            *(f"{names[a]} -> {names[b]}" for a, b in arcs),
-            *(f"{names[a]} -- {names[b]}" for a, b in lines),
-            *(name for node, name in enumerate(names) if node not in linked),
-        ]
-
-    def _with_edges(self, pdag: Pdag) -> Graph:
-        """Return a graph on the same nodes."""
-        graph = object.__new__(Graph)
-        graph.__dict__.update(_names=self._names, _index=self._index, _pdag=pdag)
-        return graph
-
-    def _dag(self, orientation: Orientation) -> Graph:
-        return next(self._dags([orientation]))
-
-    def _dags(self, orientations: Iterable[Orientation]) -> Iterator[Graph]:
-        new = object.__new__
-        for orientation in orientations:
-            dag = new(Graph)
-            dag._base = self
-            dag._orientation = orientation
-            yield dag
-
-    def _named(self, nodes: Iterable[int]) -> frozenset[Any]:
-        return OrderedSet([self._names[node] for node in sorted(nodes)])
-
-    def _pairs(self, edges: Iterable[Edge]) -> list[Pair]:
-        names = self._names
-        return [(names[a], names[b]) for a, b in edges]
+    def _around(self, node: Node, kind: int) -> frozenset[Any]:
+        graph = self._numbered
+        return graph.named(graph.adjacency[kind][graph.find(node)])
 
     @cached_property
-    def _names(self) -> tuple[Node, ...]:
-        return self._base._names
-
-    @cached_property
-    def _index(self) -> dict[Node, int]:
-        return self._base._index
-
-    @cached_property
-    def _pdag(self) -> Pdag:
-        return self._base._pdag.oriented(self._orientation)
-
-    @cached_property
-    def _find(self) -> NodeFinder:
-        return NodeFinder(self._index)
+    def _numbered(self) -> Numbered:
+        base = self._base._numbered
+        return base.with_edges(base.pdag.oriented(self._orientation))
 
     @cached_property
     def _directed(self) -> frozenset[Pair]:
-        if "_pdag" in self.__dict__:
-            return OrderedSet(self._pairs(self._pdag.arcs))
-        base = self._base
-        return OrderedSet((*base._directed, *map(getitem, base._both_ways, self._orientation)))
+        if "_numbered" in self.__dict__:
+            return OrderedSet(self._numbered.pairs(self._numbered.pdag.arcs))
+        return self._base._namer.directed(self._orientation)
 
     @cached_property
-    def _both_ways(self) -> list[tuple[Pair, Pair]]:
-        return [((b, a), (a, b)) for a, b in self._undirected]
+    def _namer(self) -> EdgeNamer:
+        return EdgeNamer(self._numbered)
 
     @cached_property
     def _undirected(self) -> frozenset[Pair]:
-        return UndirectedPairs(self._pairs(self._pdag.lines))
+        return UndirectedPairs(self._numbered.pairs(self._numbered.pdag.lines))
 
     @cached_property
     def _identity(self) -> tuple[frozenset[Any], ...]:
-        return frozenset(self._names), self._directed, frozenset(map(frozenset, self._undirected))
-
-    @cached_property
-    def _adjacency(self) -> tuple[list[list[int]], ...]:
-        return self._pdag.parents(), self._pdag.children(), self._pdag.siblings()
-
-    @cached_property
-    def _essential_if_any(self) -> Essential | None:
-        return essential_graph(self._pdag)
-
-    @property
-    def _essential(self) -> Essential:
-        if self._essential_if_any is None:
-            raise why_no_extension(self._pdag, self._names)
-        return self._essential_if_any
+        lines = frozenset(map(frozenset, self._undirected))
+        return frozenset(self.nodes), self._directed, lines, self.hidden
 
 
-def _numbered(edges: Iterable[Pair], index: dict[Node, int]) -> list[Edge]:
-    if isinstance(edges, str) or not isinstance(edges, Iterable):
-        raise InvalidGraph(f"edges must be pairs of nodes, not {edges!r}; parse_graph reads text")
-    numbered = []
-    for edge in in_fixed_order(edges):
-        try:
-            if isinstance(edge, str):
-                raise TypeError
-            tail, head = edge if type(edge) is tuple else in_fixed_order(edge)
-            a = index.setdefault(tail, len(index))
-            b = index.setdefault(head, len(index))
-        except (TypeError, ValueError):
-            raise InvalidGraph(f"an edge must be a pair of hashable nodes, not {edge!r}") from None
-        if a == b:
-            raise InvalidGraph(f"{quote(tail)} has an edge to itself", cycle=[tail])
-        numbered.append((a, b))
-    return numbered
+def numbered(graph: Graph) -> Numbered:
+    """Return a graph over its node numbers."""
+    return graph._numbered
+
+
+def graph_of(edges: Numbered) -> Graph:
+    """Wrap numbered edges for users."""
+    graph = object.__new__(Graph)
+    graph._numbered = edges
+    return graph
+
+
+def with_edges(graph: Graph, pdag: Pdag) -> Graph:
+    """Return a graph on the same nodes."""
+    return graph_of(graph._numbered.with_edges(pdag))
+
+
+def dag_of(graph: Graph, orientation: Orientation) -> Graph:
+    """Return the DAG that directs a graph's undirected edges in this way."""
+    return next(dags_of(graph, [orientation]))
+
+
+def dags_of(graph: Graph, orientations: Iterable[Orientation]) -> Iterator[Graph]:
+    """Yield a DAG for each orientation, at next to no cost until its edges are read."""
+    new = object.__new__
+    for orientation in orientations:
+        dag = new(Graph)
+        dag._base = graph
+        dag._orientation = orientation
+        yield dag

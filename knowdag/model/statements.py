@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 from knowdag.model.errors import InvalidInput, LimitExceeded, describe_place
 from knowdag.model.names import Node, quote
@@ -45,21 +45,38 @@ class Statement:
 
     @property
     def weight(self) -> float:
-        """What ``repair`` pays for dropping it: 1 unless set, infinite if certain."""
+        """What ``repair`` pays for dropping it: 1 unless set, infinite if certain.
+
+        >>> Direct("A", "B").weight
+        1.0
+        """
         return self._weight
 
     @property
     def origin(self) -> Origin | None:
-        """The ``file`` and ``line`` that it was read from. Equality ignores this."""
+        """The ``file`` and ``line`` that it was read from. Equality ignores this.
+
+        >>> from knowdag import parse_knowledge
+        >>> parse_knowledge("A -> B\\nB -> C")[1].origin.line
+        2
+        """
         return self._origin
 
     @property
     def nodes(self) -> frozenset[Any]:
-        """The nodes that it mentions."""
+        """The nodes that it mentions.
+
+        >>> Clause("X", ["A", "B"]).nodes
+        {'X', 'A', 'B'}
+        """
         return OrderedSet(self._mentioned())
 
     def weighted(self: S, weight: float) -> S:
-        """Return the same statement with a positive weight for ``repair``."""
+        """Return the same statement with a positive weight for ``repair``.
+
+        >>> print(Direct("A", "B").weighted(0.8))
+        A -> B @ 0.8
+        """
         try:
             value = float(weight)
         except (TypeError, ValueError, OverflowError):
@@ -71,11 +88,19 @@ class Statement:
         return copy
 
     def certain(self: S) -> S:
-        """Return the same statement, marked so that ``repair`` never drops it."""
+        """Return the same statement, marked so that ``repair`` never drops it.
+
+        >>> print(Direct("A", "B").certain())
+        A -> B @ certain
+        """
         return self.weighted(math.inf)
 
     def implies(self, other: Statement) -> Statement:
-        """Return the statement that ``other`` holds if this one does."""
+        """Return the statement that ``other`` holds if this one does.
+
+        >>> print(Direct("A", "B").implies(Ancestor("B", "C")))
+        A -> B => B ~> C
+        """
         return Implies(self, other)
 
     def __invert__(self) -> Statement:
@@ -116,13 +141,7 @@ class Statement:
         copy._args, copy._weight, copy._origin = self._args, self._weight, self._origin
         return copy
 
-    def _at(self: S, origin: Origin | None) -> S:
-        copy = self._copy()
-        copy._origin = origin
-        return copy
-
     def _renamed(self, rename: Callable[[Any], Node]) -> Statement:
-        """Return the bare proposition over other nodes, with no weight or origin."""
         raise NotImplementedError
 
     def _mentioned(self) -> Iterable[Node]:
@@ -315,7 +334,7 @@ class _Connective(Statement):
             if part.weight != 1:
                 raise InvalidInput(f"weigh the whole formula, not its part {part}")
         super().__init__(*parts)
-        self._depth = 1 + max(getattr(part, "_depth", 0) for part in parts)
+        self._depth = 1 + max(map(self._depth_below, parts))
         if self._depth > MAX_NESTING:
             raise LimitExceeded(f"a formula may nest at most {MAX_NESTING} levels deep")
 
@@ -323,6 +342,9 @@ class _Connective(Statement):
     def parts(self) -> tuple[Statement, ...]:
         """The statements that it combines."""
         return self._args
+
+    def _depth_below(self, part: Statement) -> int:
+        return getattr(part, "_depth", 0)
 
     def _copy(self: C) -> C:
         copy = super()._copy()
@@ -359,16 +381,43 @@ class Not(_Connective):
 
 
 class _Junction(_Connective):
-    __slots__ = ()
+    """Parts of its own kind are merged only when asked for, so ``a | b | ...`` is linear."""
+
+    __slots__ = ("_unmerged",)
+    _unmerged: tuple[Statement, ...]
 
     def __init__(self, *parts: Statement) -> None:
         if len(parts) < 2:
             raise InvalidInput(f"{type(self).__name__} needs at least two statements")
+        super().__init__(*parts)
+        if any(type(part) is type(self) for part in parts):
+            self._unmerged = parts
+            del self._args
+
+    def _depth_below(self, part: Statement) -> int:
+        return super()._depth_below(part) - (type(part) is type(self))
+
+    def _merged(self) -> tuple[Statement, ...]:
         flat: list[Statement] = []
-        for part in parts:
-            same_kind = type(part) is type(self) and part.weight == 1
-            flat.extend(part._args if same_kind else [part])
-        super().__init__(*flat)
+        waiting: list[Statement] = [self]
+        while waiting:
+            part = waiting.pop()
+            if type(part) is type(self):
+                waiting += reversed(getattr(part, "_unmerged", ()) or part._args)
+            else:
+                flat.append(part)
+        return tuple(flat)
+
+    if not TYPE_CHECKING:  # To a type checker, this would make every attribute exist.
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "_args":
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            self._args, self._unmerged = self._merged(), ()
+            return self._args
+
+    def __getstate__(self) -> tuple[None, dict[str, Any]]:
+        return None, {n: getattr(self, n) for n in ("_args", "_weight", "_origin", "_depth")}
 
     def _text(self) -> str:
         return f" {type(self).__name__.lower()} ".join([self._part_text(p) for p in self.parts])
@@ -399,6 +448,18 @@ class Implies(_Connective):
 
     def _text(self) -> str:
         return " => ".join([self._part_text(part) for part in self.parts])
+
+
+def renamed(statement: Statement, rename: Callable[[Any], Node]) -> Statement:
+    """Return the bare proposition over other nodes, with no weight or origin."""
+    return statement._renamed(rename)
+
+
+def located(statement: S, origin: Origin | None) -> S:
+    """Return the same statement, as read at another place."""
+    copy = statement._copy()
+    copy._origin = origin
+    return copy
 
 
 def _group(nodes: Any) -> OrderedSet[Node]:

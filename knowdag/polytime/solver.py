@@ -7,23 +7,22 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from knowdag.model.deadline import Deadline
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Solver
 from knowdag.model.statements import Not, Statement
-from knowdag.polytime.budget import DEFAULT_BUDGET, Budget, OutOfBudget
 from knowdag.polytime.conflicts import minimal_conflict
-from knowdag.polytime.counting import count_class
 from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.entailment import entailed, redundant_groups
-from knowdag.polytime.listing import peeling_orders
-from knowdag.polytime.parts import Part, Sum
+from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET, Budget, OutOfBudget
+from knowdag.polytime.enumeration.counting import count_class
+from knowdag.polytime.enumeration.listing import peeling_orders
+from knowdag.polytime.enumeration.parts import Part, Sum
 from knowdag.polytime.peeling import Dcc, witness_order
 from knowdag.polytime.translation import ALWAYS, Choice, Demand, Translator, negation
 
 if TYPE_CHECKING:
-    from knowdag.polytime.tables import Ranking
+    from knowdag.polytime.enumeration.tables import Ranking
 
 _MOST_CLAUSES_COUNTED_DIRECTLY = 64
 _BUDGET_TO_COUNT_DIRECTLY = 100_000
@@ -46,14 +45,12 @@ class PolytimeSolver(Solver):
         translate: Translator,
         statements: Sequence[Statement],
         demands: Sequence[Demand],
-        deadline: Deadline,
     ) -> None:
         self.graph = graph
         self.translate = translate
         self.essential = translate.graph
         self.statements = statements
         self.demands = demands
-        self.deadline = deadline
         self.given: list[Dcc] = [(tail, (head,)) for tail, head in self.essential.given]
         self.choices: list[Choice] = [choice for demand in demands for choice in demand.choices]
         self._counted: tuple[Part, int] | None = None
@@ -196,7 +193,7 @@ class PolytimeSolver(Solver):
         few = 0 < len(self.clauses) <= _MOST_CLAUSES_COUNTED_DIRECTLY
         if self.choices or not few or not all(heads for _, heads in self.clauses):
             return None
-        budget = Budget(min(limit, _BUDGET_TO_COUNT_DIRECTLY), self.deadline)
+        budget = Budget(min(limit, _BUDGET_TO_COUNT_DIRECTLY))
         try:
             return count_class(Blocks(self.essential, self.clauses), (), budget), budget.spent
         except OutOfBudget:
@@ -208,7 +205,7 @@ class PolytimeSolver(Solver):
     def _counted_by_blocks(self, limit: float) -> tuple[Part, int]:
         if self.order is None:
             return Sum([]), 0
-        budget = Budget(limit, self.deadline)
+        budget = Budget(limit)
         return count_class(self.decomposition, self.choices, budget), budget.spent
 
     def count(self, limit: int) -> int:
@@ -217,7 +214,7 @@ class PolytimeSolver(Solver):
     @cached_property
     def ranking(self) -> Ranking:
         """The numbering of a class that has been counted and is not empty."""
-        from knowdag.polytime.tables import Ranking
+        from knowdag.polytime.enumeration.tables import Ranking
 
         root, _ = self.counted(DEFAULT_BUDGET)
         return Ranking(root, self.graph, list(self._closed_lines.values()))

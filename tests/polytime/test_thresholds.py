@@ -3,7 +3,8 @@
 import pytest
 
 from knowdag import crosscheck
-from knowdag.polytime import clique_orders, clique_picking, critical, peeling, solver, tables
+from knowdag.polytime import critical, peeling, solver
+from knowdag.polytime.enumeration import clique_orders, clique_picking, tables
 
 LISTING = ["count", "dags", "dags-by-index"]
 

@@ -7,10 +7,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from knowdag.formats.canvas import Drawing, Label, Line, text_width
-from knowdag.formats.layout import Layout, Point
+from knowdag.drawing.canvas import Drawing, Label, Line, text_width
+from knowdag.drawing.layout import Layout, Point
 from knowdag.model.errors import LimitExceeded
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.pdag import Edge, positions
 
 MAX_NODES, MAX_EDGES = 2_000, 5_000
@@ -41,14 +41,14 @@ class Highlights:
 
 def require_drawable(graph: Graph) -> None:
     """Refuse a graph that no one could read."""
-    size, arcs, lines = graph._pdag
+    size, arcs, lines = numbered(graph).pdag
     if size > MAX_NODES or len(arcs) + len(lines) > MAX_EDGES:
         raise LimitExceeded(f"a picture has at most {MAX_NODES:,} nodes and {MAX_EDGES:,} edges")
 
 
 def picture(graph: Graph, order: Sequence[int], shown: Highlights) -> Drawing:
     """Draw a graph, with each edge's end that is earlier in ``order`` above the other."""
-    size, arcs, lines = graph._pdag
+    size, arcs, lines = numbered(graph).pdag
     names = [str(node) for node in graph.nodes]
     widths = [max(_NODE_HEIGHT + 6, text_width(name) + 18) for name in names]
     place = positions(order, size)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from knowdag.formats.figures import new_figure, picture_kind, save_figure
-from knowdag.formats.files import FilePath, write_whole
-from knowdag.formats.layout import Point
+from knowdag.drawing.figures import new_figure, picture_kind, save_figure
+from knowdag.drawing.layout import Point
+from knowdag.model.saving import FilePath, write_whole
 
 FONT_SIZE = 13
 _MARGIN = 16

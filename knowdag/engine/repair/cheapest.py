@@ -7,7 +7,8 @@ import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from knowdag.model.deadline import Deadline, TimedOut, timed_out
+from knowdag.model import deadline
+from knowdag.model.deadline import TimedOut, timed_out
 from knowdag.model.solver import Optimiser, Optimum
 from knowdag.model.statements import Statement
 
@@ -28,21 +29,18 @@ def whole_weights(statements: Sequence[Statement]) -> list[int | None]:
 
 
 class Search:
-    """``timeout``, or else that of the solver's ``deadline``, limits each step."""
+    """``timeout`` limits each step."""
 
-    def __init__(
-        self, solver: Optimiser, weights: Weights, deadline: Deadline, timeout: float | None
-    ) -> None:
+    def __init__(self, solver: Optimiser, weights: Weights, timeout: float | None) -> None:
         self._solver = solver
         self._weights = weights
-        self._deadline = deadline
-        self._seconds = timeout or deadline.seconds or math.inf
+        self._seconds = timeout or math.inf
         self._grace = max(self._seconds, _LEAST_SECONDS_OF_GRACE)
         self._certain = [index for index, weight in enumerate(weights) if weight is None]
 
     def certain_conflict(self) -> list[int] | None:
         """Return a minimal conflict among the certain statements, if they have one."""
-        with self._deadline.running(self._grace):
+        with deadline.running(self._grace):
             return self._solver.conflict(self._certain) if self._certain else None
 
     def cheapest_first(self) -> Iterator[Optimum]:
@@ -52,7 +50,7 @@ class Search:
         """
         dropped_before: list[list[int]] = []
         while all(dropped_before):
-            with self._deadline.running(self._seconds):
+            with deadline.running(self._seconds):
                 optimum = self._solver.cheapest(self._weights, dropped_before)
             if optimum is None:
                 return
@@ -74,8 +72,7 @@ class Search:
         """Add what fits, heaviest first, trying whole runs at a time."""
         solver, weights = self._solver, self._weights
         # An encoding that is cut short starts again, so it is finished first.
-        with self._deadline.running(math.inf):
-            solver.core([])
+        solver.core([])
         end = time.monotonic() + self._grace
         runs = [sorted({*solver.everything()} - {*kept}, key=lambda i: (-(weights[i] or 0), i))]
         undecided: list[int] = []
@@ -93,7 +90,7 @@ class Search:
 
     def _can_hold(self, selection: list[int]) -> bool | None:
         try:
-            with self._deadline.running(self._grace / _SLICES_OF_GRACE):
+            with deadline.running(self._grace / _SLICES_OF_GRACE):
                 return self._solver.core(selection) is None
         except TimedOut:
             return None

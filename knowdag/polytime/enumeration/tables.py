@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knowdag.model.pdag import Edge, Orientation, Pdag
-from knowdag.polytime.parts import Draft, Part
-from knowdag.polytime.trampoline import Call, run
+from knowdag.polytime.enumeration.parts import Draft, Part
+from knowdag.polytime.enumeration.trampoline import Call, run
 
 Rows = NDArray[np.bool_]
 Columns = NDArray[np.intp]

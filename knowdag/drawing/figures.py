@@ -6,9 +6,9 @@ import io
 import os
 from typing import Any
 
-from knowdag.formats.files import FilePath, file_name, write_whole
 from knowdag.model.errors import InvalidInput
 from knowdag.model.optional import require
+from knowdag.model.saving import FilePath, file_name, write_whole
 
 
 def picture_kind(path: FilePath) -> str:

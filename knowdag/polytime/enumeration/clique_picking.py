@@ -12,9 +12,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from knowdag.polytime.budget import Budget
-from knowdag.polytime.clique_orders import CliqueRules
-from knowdag.polytime.parts import Draft, Orders, Part, Term, free_orders
+from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.clique_orders import CliqueRules
+from knowdag.polytime.enumeration.parts import Draft, Orders, Part, Term, free_orders
 from knowdag.polytime.peeling import Dcc
 
 _BITS_PER_STEP = 512

@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from knowdag.polytime.budget import Budget
+from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.peeling import Dcc
-from knowdag.polytime.trampoline import Call, run
 
 Wide = tuple[tuple[int, int], ...]
 """Clauses with several heads, as (tail's bit, mask of heads)."""

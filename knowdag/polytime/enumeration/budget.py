@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from knowdag.model.deadline import Deadline
+from knowdag.model import deadline
 
 DEFAULT_BUDGET = 10_000_000
 
@@ -21,9 +21,8 @@ class OutOfBudget(Exception):
 class Budget:
     """Counts steps, each of which takes about a microsecond and at most about 64 bytes."""
 
-    def __init__(self, limit: float, deadline: Deadline) -> None:
+    def __init__(self, limit: float) -> None:
         self.limit = limit
-        self._deadline = deadline
         self.spent = 0
         self._by_cause: dict[tuple[str, tuple[int, ...]], list[int]] = {}
 
@@ -35,6 +34,6 @@ class Budget:
         """Charge steps to a tally, and raise ``OutOfBudget`` past the limit."""
         account[0] += steps
         self.spent += steps
-        self._deadline.check()
+        deadline.check()
         if self.spent > self.limit:
             raise OutOfBudget(*max(self._by_cause, key=self._by_cause.__getitem__))

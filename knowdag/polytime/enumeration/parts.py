@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from knowdag.model.pdag import Edge
-from knowdag.polytime.clique_orders import CliqueRules
+from knowdag.polytime.enumeration.clique_orders import CliqueRules
 
 
 class Term(NamedTuple):
@@ -99,26 +99,26 @@ class Orders(Part):
     Term i puts ``nodes[i]`` first. Equal parts compare equal, so that tables are shared.
     """
 
-    __slots__ = ("_key", "_offsets")
+    __slots__ = ("_offsets", "key")
 
     def __init__(
         self, nodes: tuple[int, ...], cuts: tuple[int, ...], rules: CliqueRules | None
     ) -> None:
         if rules and not rules.tails & rules.mask(nodes):
             rules = None
-        self._key = nodes, cuts, rules
+        self.key = nodes, cuts, rules
         self.known = None
         self._offsets: list[int] | None = None
         self.count = _ruled_orders(nodes, cuts, rules) if rules else free_orders(len(nodes), cuts)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Orders) and self._key == other._key
+        return isinstance(other, Orders) and self.key == other.key
 
     def __hash__(self) -> int:
-        return hash(self._key)
+        return hash(self.key)
 
     def offsets(self) -> Sequence[int]:
-        nodes, cuts, rules = self._key
+        nodes, cuts, rules = self.key
         if not rules:
             return _free_offsets(len(nodes), cuts)
         if self._offsets is None:
@@ -132,7 +132,7 @@ class Orders(Part):
         return self._offsets
 
     def term(self, number: int) -> Term:
-        nodes = self._key[0]
+        nodes = self.key[0]
         first = nodes[number]
         arcs = ((first, other) for other in nodes if other != first)
         return Term(arcs, [self._after(number)] if len(nodes) > 2 else [])
@@ -140,16 +140,16 @@ class Orders(Part):
     def unrank(self, index: int, draft: Draft) -> tuple[Sequence[Part], int]:
         order: list[int] = []
         part = self
-        while part._key[2]:
+        while part.key[2]:
             number, index = part.locate(index)
-            order.append(part._key[0][number])
+            order.append(part.key[0][number])
             part = part._after(number)
-        _unrank_free(list(part._key[0]), part._key[1], index, order)
+        _unrank_free(list(part.key[0]), part.key[1], index, order)
         draft.backwards += order[::-1]
         return (), 0
 
     def _after(self, place: int) -> Orders:
-        nodes, cuts, rules = self._key
+        nodes, cuts, rules = self.key
         rest = nodes[:place] + nodes[place + 1 :]
         return Orders(rest, _cuts_after(place, cuts), rules)
 

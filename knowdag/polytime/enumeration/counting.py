@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 
 from knowdag.model.chordal import Chordal
 from knowdag.model.pdag import Edge, components
-from knowdag.polytime.budget import Budget
-from knowdag.polytime.clique_picking import CliqueTree
 from knowdag.polytime.decomposition import Blocks, Decomposition
-from knowdag.polytime.parts import Part, Sum, Term
+from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.clique_picking import CliqueTree
+from knowdag.polytime.enumeration.parts import Part, Sum, Term
+from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.peeling import Dcc, Peeler
-from knowdag.polytime.trampoline import Call, run
 from knowdag.polytime.translation import Choice, Demand, every, some
 
 _STEPS_PER_ITEM_OF_A_BRANCH = 5

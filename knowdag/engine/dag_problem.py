@@ -1,0 +1,109 @@
+"""The problem behind a class of DAGs, and its choice of solver."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
+
+from knowdag.engine.explain import explain
+from knowdag.engine.hybrid import HybridSolver
+from knowdag.engine.oracles import oracle
+from knowdag.engine.problem import Knowledge, Options, Problem, number_statement
+from knowdag.formats.objects import as_statements
+from knowdag.model import deadline
+from knowdag.model.conflict import Conflict, with_origin
+from knowdag.model.errors import UnsupportedQuery
+from knowdag.model.graph import Graph, dag_of, numbered, with_edges
+from knowdag.model.pdag import Orientation
+from knowdag.model.solver import Optimiser, Solver
+from knowdag.model.statements import Statement
+from knowdag.polytime.solver import PolytimeSolver
+from knowdag.polytime.translation import Demand, Translator
+
+
+class DagProblem(Problem[Graph]):
+    """Raises ``InvalidGraph`` if the graph stands for no DAG."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        options: Options,
+        knowledge: Knowledge = (),
+        parent: DagProblem | None = None,
+        kept: Sequence[int] = (),
+    ) -> None:
+        self.numbered = numbered(graph)
+        super().__init__(graph, options, knowledge, parent, kept)
+        self.translate: Translator = (
+            parent.translate if parent else Translator(self.numbered.essential)
+        )
+        # The translations of the first statements, as far as they are known.
+        self.demands: list[Demand] = []
+        if parent and all(index < len(parent.demands) for index in kept):
+            self.demands = [parent.demands[index] for index in kept]
+        if options.backend == "polytime":
+            self._refuse_choices()
+
+    def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
+        return as_statements(knowledge, self.graph)
+
+    def number(self, statement: Statement) -> Statement:
+        return number_statement(statement, self.numbered.find)
+
+    def member(self, orientation: Orientation) -> Graph:
+        return dag_of(self.graph, orientation)
+
+    def explain(self, indices: Sequence[int]) -> Conflict:
+        return explain(self.fast, self.graph.nodes, self.knowledge, indices)
+
+    @property
+    def backend(self) -> str:
+        """The solver in use. ``auto`` becomes ``sat`` only if some formula needs it."""
+        if self.options.backend != "auto":
+            return self.options.backend
+        return "sat" if self.fast.choices else "polytime"
+
+    @cached_property
+    def fast(self) -> PolytimeSolver:
+        """The solver for ``auto``, and for the questions that the oracles do not take."""
+        for statement in self.statements[len(self.demands) :]:
+            deadline.check()
+            self.demands.append(self.translate(statement))
+        kind = PolytimeSolver if self.options.backend == "polytime" else HybridSolver
+        return kind(self.numbered.pdag, self.translate, self.statements, self.demands)
+
+    @cached_property
+    def solver(self) -> Solver:
+        if self.options.backend in ("auto", "polytime"):
+            return self.fast
+        return oracle(self.options.backend, self.numbered.pdag, self.statements)
+
+    @cached_property
+    def optimiser(self) -> Optimiser:
+        if self.options.backend != "polytime":
+            return cast(Optimiser, self.solver)
+        # Repair is NP-hard even for clauses, so it always needs MaxSAT.
+        return HybridSolver(self.numbered.pdag, self.translate, self.statements, self.fast.demands)
+
+    @cached_property
+    def mpdag(self) -> Graph:
+        """The graph of the edges on which all DAGs agree. The class must not be empty."""
+        self.require_consistent()
+        return with_edges(self.graph, self.numbered.pdag.directing(self.solver.forced()))
+
+    @cached_property
+    def some_dag(self) -> Graph:
+        """One DAG of the class, the same on every back end."""
+        self.require_consistent()
+        found = self.fast.find(self.fast.everything())
+        assert found is not None, "a consistent class has a DAG"
+        return self.member(found)
+
+    def _refuse_choices(self) -> None:
+        for statement, demand in zip(self.knowledge, self.fast.demands, strict=True):
+            if demand.choices:
+                raise UnsupportedQuery(
+                    f"{with_origin(statement)} does not reduce to direct causal clauses, so "
+                    'the polytime back end cannot take it; use backend="auto"'
+                )

@@ -1,0 +1,1 @@
+"""Mending knowledge that cannot hold, and graphs that stand for no DAG."""

@@ -1,0 +1,119 @@
+"""A graph's names and its edges over node numbers: what the other folders need of a Graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from knowdag.model.errors import InvalidGraph
+from knowdag.model.essential import Essential, essential_graph
+from knowdag.model.extension import why_no_extension
+from knowdag.model.names import Node, NodeFinder, quote
+from knowdag.model.ordered import OrderedSet, in_fixed_order
+from knowdag.model.pdag import Edge, Pdag
+
+Pair = tuple[Any, Any]
+
+
+class Numbered:
+    """Node i is ``names[i]``, and ``index`` is the reverse. ``hidden`` are node numbers."""
+
+    def __init__(
+        self,
+        names: tuple[Node, ...],
+        index: dict[Node, int],
+        pdag: Pdag,
+        hidden: frozenset[int] = frozenset(),
+    ) -> None:
+        self.names = names
+        self.index = index
+        self.pdag = pdag
+        self.hidden = hidden
+
+    def with_edges(self, pdag: Pdag) -> Numbered:
+        """Return a graph on the same nodes."""
+        return Numbered(self.names, self.index, pdag, self.hidden)
+
+    @cached_property
+    def find(self) -> NodeFinder:
+        """Turns a user's name for a node into its number."""
+        return NodeFinder(self.index)
+
+    @cached_property
+    def adjacency(self) -> tuple[list[list[int]], ...]:
+        """Each node's parents, children and siblings."""
+        return self.pdag.parents(), self.pdag.children(), self.pdag.siblings()
+
+    @cached_property
+    def essential_if_any(self) -> Essential | None:
+        """The CPDAG, or None if the graph stands for no DAG."""
+        return essential_graph(self.pdag)
+
+    @property
+    def essential(self) -> Essential:
+        """The CPDAG. Raises ``InvalidGraph`` if the graph stands for no DAG."""
+        if self.essential_if_any is None:
+            raise why_no_extension(self.pdag, self.names)
+        return self.essential_if_any
+
+    def named(self, nodes: Iterable[int]) -> frozenset[Any]:
+        """Return some nodes' names, in the graph's order."""
+        return OrderedSet([self.names[node] for node in sorted(nodes)])
+
+    def pairs(self, edges: Iterable[Edge]) -> list[Pair]:
+        """Return edges as pairs of names."""
+        names = self.names
+        return [(names[a], names[b]) for a, b in edges]
+
+    def items(self) -> list[str]:
+        """Write each edge, each isolated node and the hidden nodes, in the text syntax."""
+        _, arcs, lines = self.pdag
+        names = [quote(name) for name in self.names]
+        linked = {node for edge in (*arcs, *lines) for node in edge}
+        hidden = ", ".join(names[node] for node in sorted(self.hidden))
+        return [
+            *(f"{names[a]} -> {names[b]}" for a, b in arcs),
+            *(f"{names[a]} -- {names[b]}" for a, b in lines),
+            *(name for node, name in enumerate(names) if node not in linked),
+            *([f"hidden: {hidden}"] if hidden else []),
+        ]
+
+
+def number_edges(
+    directed: Iterable[Pair], undirected: Iterable[Pair], nodes: Iterable[Node]
+) -> Numbered:
+    """Number the nodes in the order of ``nodes``, then in that of their first mention."""
+    index: dict[Node, int] = {}
+    try:
+        for node in in_fixed_order(nodes):
+            index.setdefault(node, len(index))
+    except TypeError as error:
+        raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
+    arcs = dict.fromkeys(_numbered(directed, index))
+    lines = dict.fromkeys([(a, b) if a < b else (b, a) for a, b in _numbered(undirected, index)])
+    names = tuple(index)
+    for a, b in arcs if lines else ():
+        if (a, b) in lines or (b, a) in lines:
+            tail, head = quote(names[a]), quote(names[b])
+            raise InvalidGraph(f"one edge is given as {tail} -> {head} and {tail} -- {head}")
+    return Numbered(names, index, Pdag(len(names), list(arcs), list(lines)))
+
+
+def _numbered(edges: Iterable[Pair], index: dict[Node, int]) -> list[Edge]:
+    if isinstance(edges, str) or not isinstance(edges, Iterable):
+        raise InvalidGraph(f"edges must be pairs of nodes, not {edges!r}; parse_graph reads text")
+    numbered = []
+    for edge in in_fixed_order(edges):
+        try:
+            if isinstance(edge, str):
+                raise TypeError
+            tail, head = edge if type(edge) is tuple else in_fixed_order(edge)
+            a = index.setdefault(tail, len(index))
+            b = index.setdefault(head, len(index))
+        except (TypeError, ValueError):
+            raise InvalidGraph(f"an edge must be a pair of hashable nodes, not {edge!r}") from None
+        if a == b:
+            raise InvalidGraph(f"{quote(tail)} has an edge to itself", cycle=[tail])
+        numbered.append((a, b))
+    return numbered

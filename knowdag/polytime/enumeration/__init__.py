@@ -1,0 +1,1 @@
+"""Counting, ranking and listing the DAGs that clauses leave."""
