@@ -1,15 +1,19 @@
-"""Run the benchmarks: ``python -m benchmarks [SECTION...]``.
+"""Run the benchmarks: ``python -m benchmarks [--save] [SECTION...]``.
 
-With no section named, this rewrites the tables and the plot of docs/performance.md.
+A section is a generator of rows, or of finished lines of Markdown, named in the ``SECTIONS`` of
+a module of this folder. With ``--save``, its table replaces the one in docs/performance.md.
 """
 
 from __future__ import annotations
 
+import importlib
 import os
+import pkgutil
 import platform
 import re
 import sys
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -52,6 +56,9 @@ def _line(row: rows.Row) -> str:
             if not referee or referee.digest != own.digest:
                 raise SystemExit(f"{row.title}: the answer differs from that of {name}")
             name += " (wrong answer)"
+        if row.median:
+            own, other = (m and replace(m, seconds=m.median) for m in (own, other))
+            cells[1] = _duration(own)
         ratio = own.seconds / (other.seconds if other else SECONDS_ALLOWED)
         is_peer = row.other[0] is not row.task[0] or name.startswith(("our", "networkx"))
         verdict = ("" if other else "over ") + _ratio(ratio, is_peer)
@@ -62,17 +69,26 @@ def _line(row: rows.Row) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _section(section: Callable[[], Iterator[rows.Row]]) -> Iterator[str]:
-    yield f"### {(section.__doc__ or '').rstrip('.')}\n"
-    yield "| Task | knowdag | MB | Against | Time | MB | Ratio | Target |"
-    yield "|---|--:|--:|---|--:|--:|--:|---|"
+def _section(section: Callable[[], Iterator[rows.Row | str]]) -> Iterator[str]:
+    yield f"### {(section.__doc__ or '').splitlines()[0].rstrip('.')}\n"
+    in_table = False
     for row in section():
-        graph = row.task[2] if row.task[0] is ours.query else ":"
-        if inputs.needs_shared(graph) and not inputs.SHARED.is_dir():
+        if isinstance(row, rows.Row) and not in_table:
+            yield "| Task | knowdag | MB | Against | Time | MB | Ratio | Target |"
+            yield "|---|--:|--:|---|--:|--:|--:|---|"
+        in_table = isinstance(row, rows.Row)
+        if isinstance(row, str):
+            yield row
+        elif _lacks_input(row):
             yield f"| {row.title} | skipped: set KNOWDAG_SHARED | | | | | | |"
         else:
             yield _line(row)
     yield ""
+
+
+def _lacks_input(row: rows.Row) -> bool:
+    graph = row.task[2] if row.task[0] is ours.query else ":"
+    return inputs.needs_shared(graph) and not inputs.SHARED.is_dir()
 
 
 def _plot() -> None:
@@ -107,24 +123,37 @@ def _machine() -> str:
     return f"Measured on {os.cpu_count()} cores ({processor}), Python {python}, {packages}.\n"
 
 
-def main(chosen: list[str]) -> None:
+def _sections() -> dict[str, Callable[[], Iterator[rows.Row | str]]]:
+    names = (found.name for found in pkgutil.iter_modules([str(Path(__file__).parent)]))
+    modules = (importlib.import_module(f"benchmarks.{name}") for name in names if name[0] != "_")
+    return {s.__name__: s for module in modules for s in getattr(module, "SECTIONS", ())}
+
+
+def _save(name: str, text: str) -> None:
+    """Replace what stands between a section's two markers, or add it at the end."""
+    page = DOCS / "performance.md"
+    start, end = f"<!-- {name} -->\n", f"<!-- /{name} -->\n"
+    before, found, rest = page.read_text(encoding="utf-8").partition(start)
+    after = rest.partition(end)[2] if found else ""
+    page.write_text(f"{before}{start}{text}\n{end}{after}", encoding="utf-8")
+
+
+def main(arguments: list[str]) -> None:
     """Print each row as it is measured."""
-    sections = {section.__name__: section for section in rows.SECTIONS}
+    sections = _sections()
+    chosen = [name for name in arguments if name != "--save"]
     if not sections.keys() >= set(chosen):
         raise SystemExit(f"the sections are {', '.join(sections)}")
-    lines = [_machine()]
     for name in chosen or sections:
+        lines = []
         for line in _section(sections[name]):
             print(line, flush=True)
             lines.append(line)
-    if not chosen:
-        _plot()
-        page = DOCS / "performance.md"
-        before, _, after = re.split(r"<!-- /?measured -->\n", page.read_text(encoding="utf-8"))
-        table = "\n".join(lines)
-        page.write_text(
-            f"{before}<!-- measured -->\n{table}\n<!-- /measured -->\n{after}", encoding="utf-8"
-        )
+        if "--save" in arguments:
+            _save("machine", _machine())
+            _save(name, "\n".join(lines))
+            if name == "growth":
+                _plot()
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ _QUERIES: dict[str, tuple[Callable[[kd.RestrictedClass], Any], Callable[[Any], A
     "dags-edges": (lambda rc: [dag.directed for dag in rc.dags()], dag_set),
     "first-dags": (lambda rc: list(islice(rc.dags(), 100)), len),
     "sample": (lambda rc: rc.sample(1000), len),
-    "sample-edges": (lambda rc: [len(dag.directed) for dag in rc._samples(1000, 0)], len),
+    "sample-edges": (lambda rc: [len(dag.directed) for dag in rc.sample(1000)], len),
     "parent-sets": (lambda rc: rc.parent_sets(rc.graph.nodes[0]), len),
 }
 

@@ -13,6 +13,7 @@ class Row(NamedTuple):
     """``same`` says that both sides must give the same answer; ``referee`` settles a dispute.
 
     ``limit`` is the target: the most that our time may be, as a multiple of the other's.
+    ``median`` compares the median times, not the best ones.
     """
 
     title: str
@@ -22,6 +23,7 @@ class Row(NamedTuple):
     limit: float | None = None
     same: bool = True
     referee: Task | None = None
+    median: bool = False
 
 
 def _q(*arguments: object) -> Task:
