@@ -64,10 +64,6 @@ class InvalidGraph(InvalidInput):
 class HiddenVariables(ParseError, InvalidGraph):
     """Marks that this kind of graph cannot hold: a circle, a bidirected edge, or selection."""
 
-    def __str__(self) -> str:
-        first, *rest = super().__str__().split("\n")
-        return "\n".join([f"{first}, but knowdag assumes no hidden variables", *rest])
-
 
 class UnknownNode(InvalidInput):
     """A name that is no node of the graph. ``matches`` are the nodes it comes close to."""
