@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
+from itertools import islice
 
 from knowdag.model.errors import UnknownNode
 
@@ -14,6 +15,7 @@ Node = Hashable
 KEYWORDS = frozenset({"not", "and", "or", "any"})
 _PLAIN_WORD = re.compile(r"[\w.]+")
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_GENERATED = re.compile(r"(|[xv]_?|var_?|node_?|col(?:umn)?_?)(0|[1-9][0-9]{0,8})", re.IGNORECASE)
 _MOST_NAMES_SHOWN = 12
 _MOST_NODES_SEARCHED_FOR_MATCHES = 20_000
 
@@ -57,6 +59,19 @@ def fold(node: Node) -> str:
     return unicodedata.normalize("NFC", str(node)).casefold()
 
 
+def generated_numbers(nodes: Iterable[Node]) -> list[int] | None:
+    """Return the numbers of names that a program made up, such as X1 to Xn or 0 to n - 1."""
+    prefixes, numbers = set(), []
+    for node in nodes:
+        if (match := _GENERATED.fullmatch(str(node))) is None:
+            return None
+        prefixes.add(match[1])
+        numbers.append(int(match[2]))
+    # A list of edges leaves out the nodes that have none, but years or codes lie far apart.
+    dense = len(prefixes) == 1 and max(numbers) <= 2 * len(numbers) + 2
+    return numbers if dense and len(set(numbers)) == len(numbers) else None
+
+
 class NodeFinder:
     """Finds a node by itself, else by its text, else whatever its letter case, if unambiguous."""
 
@@ -71,7 +86,7 @@ class NodeFinder:
             pass
         except TypeError:
             raise UnknownNode(f"{name!r} cannot be a node: it is not hashable") from None
-        found = self._candidates(name)
+        found = self.candidates(name)
         if len(found) == 1:
             return self._index[found[0]]
         if found:
@@ -79,14 +94,28 @@ class NodeFinder:
             raise UnknownNode(f"{quote(name)} is ambiguous: it could be {choices}", name, found)
         close = self._close_matches(name)
         hint = f" Did you mean {listing(close, ' or ')}?" if close else ""
+        if advice := self.advice(name):
+            hint += f" The{advice.removeprefix('; the')}."
         raise UnknownNode(f"the graph has no node {quote(name)}.{hint}", name, close)
 
     def quietly(self, name: Node) -> int | None:
         """Return the node's number, or None for a name that is unknown or ambiguous."""
-        found = [name] if name in self._index else self._candidates(name)
+        found = self.candidates(name)
         return self._index[found[0]] if len(found) == 1 else None
 
-    def _candidates(self, name: Node) -> list[Node]:
+    def advice(self, name: Node) -> str:
+        """Return a clause on renaming, if the nodes look generated and ``name`` does not."""
+        if _GENERATED.fullmatch(str(name)) or not generated_numbers(self._index):
+            return ""
+        return (
+            f"; the nodes look generated ({listing(islice(self._index, 3))}"
+            f"{', ...' if len(self._index) > 3 else ''}): name them with Graph.relabel or --nodes"
+        )
+
+    def candidates(self, name: Node) -> list[Node]:
+        """Return the nodes that a name could mean."""
+        if name in self._index:
+            return [name]
         return self._by_text.get(str(name)) or self._by_folded_text.get(fold(name), [])
 
     @cached_property
