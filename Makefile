@@ -1,15 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KNOWDAG_SHARED ?= ../shared
+JOBS ?= 2
 
-.PHONY: demo test lint bench campaign
+.PHONY: demo test lint bench campaign compile uncompiled sanitized
 
-demo: $(VENV)/installed-plot
+demo: $(VENV)/installed-plot compile
 	$(BIN)/knowdag decompose examples/sachs.txt examples/sachs_knowledge.txt
 	@echo
 	$(BIN)/knowdag count examples/sachs.txt examples/sachs_knowledge.txt
 
-test: $(VENV)/installed-test $(VENV)/installed-interop
+test: $(VENV)/installed-test $(VENV)/installed-interop compile
 	$(BIN)/pytest -n auto
 
 lint: $(VENV)/installed-test
@@ -18,22 +21,45 @@ lint: $(VENV)/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/installed-bench
-	$(BIN)/python -m benchmarks
+# SECTIONS names some of them; by default, all.
+bench: $(VENV)/installed-bench compile build/baseline
+	$(BIN)/python -m benchmarks --save $(SECTIONS)
+
+build/baseline: | $(BIN)/python
+	$(PIP) --no-deps --target $@ "git+file://$(CURDIR)@a2104b8"
 
 # The full differential campaign. docs/verifying.md has its figures.
-KNOWDAG_SHARED ?= ../shared
-JOBS ?= 2
+CROSSCHECK := $(BIN)/knowdag crosscheck --jobs $(JOBS)
 NETWORKS := $(addprefix --graph ,$(wildcard $(KNOWDAG_SHARED)/networks/*.txt))
-campaign: $(VENV)/installed-plot
-	$(BIN)/knowdag crosscheck --jobs $(JOBS) --exhaustive 5
-	$(BIN)/knowdag crosscheck --jobs $(JOBS) --cases 25000 --seed 1
-	$(BIN)/knowdag crosscheck --jobs $(JOBS) --cases 500 --seed 2 --nodes 30 100
-	$(if $(NETWORKS),$(BIN)/knowdag crosscheck --jobs $(JOBS) --cases 84 --seed 3 $(NETWORKS),@echo "skipped the networks: set KNOWDAG_SHARED")
+campaign: $(VENV)/installed-plot compile
+	$(CROSSCHECK) --exhaustive 5
+	$(CROSSCHECK) --cases 25000 --seed 1
+	$(CROSSCHECK) --cases 500 --seed 2 --nodes 30 100
+	$(if $(NETWORKS),$(CROSSCHECK) --cases 84 --seed 3 $(NETWORKS),@echo "skipped the networks: set KNOWDAG_SHARED")
+
+# Every target does this first, so that an old build never hides an edit.
+compile: $(VENV)/installed-plot
+	$(BIN)/python setup.py --quiet build_ext --inplace
+
+# These two run the harness on a copy of the sources.
+COPY = rm -rf build/$@ && mkdir -p build/$@ && \
+	tar -c --exclude='*.so' --exclude=__pycache__ knowdag setup.py pyproject.toml README.md LICENSE | tar -x -C build/$@
+
+uncompiled: $(VENV)/installed-plot
+	$(COPY)
+	cd build/$@ && $(BIN)/python -m knowdag --version | grep "not compiled"
+	cd build/$@ && $(BIN)/python -m knowdag crosscheck --jobs $(JOBS) --cases 300
+
+sanitized: $(VENV)/installed-plot
+	$(COPY)
+	cd build/$@ && KNOWDAG_COMPILE=1 CFLAGS="-O1 -fsanitize=address" LDFLAGS=-fsanitize=address \
+		$(BIN)/python setup.py --quiet build_ext --inplace --debug
+	cd build/$@ && LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc $(BIN)/python -m knowdag crosscheck --jobs $(JOBS) --cases 2000
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	KNOWDAG_COMPILE=0 $(PIP) --editable ".[$*]" "cython>=3.1" "setuptools>=77"
 	@touch $@

@@ -1,5 +1,6 @@
 """Reasoning with causal background knowledge. Only the names in ``__all__`` are public."""
 
+from knowdag import old_pickles
 from knowdag.drawing.canvas import Drawing
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import Identification
@@ -46,6 +47,7 @@ from knowdag.model.statements import (
 )
 
 __version__ = "0.1.0"
+old_pickles.install()
 
 __all__ = [
     "AdjustmentFailure",

@@ -15,6 +15,7 @@ from knowdag import __version__
 from knowdag.cli import check, effect, enumerating, experiments, files, reasoning, repair
 from knowdag.cli.output import BAD_INPUT, LIMIT, YES
 from knowdag.model.errors import KnowdagError, KnowdagWarning, LimitExceeded
+from knowdag.model.flat import COMPILED
 
 _INTERRUPTED = 130
 
@@ -44,7 +45,7 @@ class _Commands(click.Group):
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(__version__)
+@click.version_option(f"{__version__} ({'compiled' if COMPILED else 'not compiled'})")
 def _knowdag() -> None:
     """Reason with causal background knowledge.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from knowdag.model import causal_mpdag
+from knowdag.model import causal_mpdag, separation
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.names import Node
 from knowdag.model.numbered import Numbered, Pair, number_edges
@@ -163,6 +163,17 @@ class Graph:
             and len(essential.cpdag.arcs) == len(self._numbered.pdag.arcs)
         )
 
+    def is_separated(self, x: Any, y: Any, z: Any = ()) -> bool:
+        """Whether z d-separates x from y, on which all the graph's DAGs agree. Linear time.
+
+        Each is a node or a collection of nodes. Raises ``InvalidGraph`` if there is no DAG.
+
+        >>> collider = Graph([("A", "B"), ("C", "B")])
+        >>> collider.is_separated("A", "C"), collider.is_separated("A", "C", ["B"])
+        (True, False)
+        """
+        return separation.is_separated(self._numbered, self._any_dag, x, y, z)
+
     def b_components(self) -> tuple[Graph, ...]:
         """Return the subgraphs induced by the sets of nodes that undirected paths connect.
 
@@ -265,6 +276,10 @@ class Graph:
         if "_numbered" in self.__dict__:
             return OrderedSet(self._numbered.pairs(self._numbered.pdag.arcs))
         return self._base._namer.directed(self._orientation)
+
+    @cached_property
+    def _any_dag(self) -> separation.Dag:
+        return separation.any_dag(self._numbered)
 
     @cached_property
     def _namer(self) -> EdgeNamer:
