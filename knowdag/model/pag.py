@@ -1,0 +1,215 @@
+"""The graph that FCI learns: a partial ancestral graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from knowdag.model.ancestral import flaws
+from knowdag.model.errors import InvalidGraph
+from knowdag.model.graph import Graph
+from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Marks, Mixed, edge_symbol
+from knowdag.model.names import Node, NodeFinder, quote
+from knowdag.model.ordered import OrderedSet, in_fixed_order
+from knowdag.model.pag_class import MagClass, class_of
+
+MarkedEdge = tuple[Any, str, Any]
+
+EDGE_MARKS: dict[str, tuple[Mark, Mark]] = {
+    "->": (TAIL, ARROW),
+    "-->": (TAIL, ARROW),
+    "<-": (ARROW, TAIL),
+    "<--": (ARROW, TAIL),
+    "<->": (ARROW, ARROW),
+    "o->": (CIRCLE, ARROW),
+    "<-o": (ARROW, CIRCLE),
+    "o-o": (CIRCLE, CIRCLE),
+}
+SELECTION_EDGES = ("--", "---", "-o", "--o", "o-", "o--")
+_MOST_EDGES_IN_REPR = 40
+
+
+class NumberedPag:
+    """What the other folders need of a ``Pag``: its nodes as integers."""
+
+    def __init__(self, index: dict[Node, int], names: tuple[Node, ...], mixed: Mixed) -> None:
+        self.index = index
+        self.names = names
+        self.mixed = mixed
+
+    @cached_property
+    def find(self) -> NodeFinder:
+        """Gives the number of the node that a name means."""
+        return NodeFinder(self.index)
+
+    @cached_property
+    def mag_class(self) -> MagClass:
+        """The class that the graph stands for. Raises ``InvalidGraph`` if there is none."""
+        return class_of(self.mixed, self.names)
+
+    def named(self, nodes: Iterable[int]) -> frozenset[Any]:
+        """Return the names of some nodes, in the graph's order."""
+        return OrderedSet([self.names[node] for node in sorted(nodes)])
+
+    def items(self) -> list[str]:
+        """Write each edge, then each isolated node, in the text syntax."""
+        names = [quote(name) for name in self.names]
+        return [
+            *(f"{names[a]} {symbol} {names[b]}" for a, symbol, b in self.mixed.edges()),
+            *(name for name, row in zip(names, self.mixed.marks, strict=True) if not row),
+        ]
+
+
+class Pag:
+    """An immutable graph with the edges ``->``, ``<->``, ``o->`` and ``o-o``.
+
+    A tail at A says that A is an ancestor of the other end, an arrowhead that it is not, and a
+    circle leaves that open. The graph stands for the MAGs that keep its skeleton and marks, and
+    have no collider, unshielded or on a discriminating path, that it does not show. A MAG is a
+    ``Pag`` with no circle. Selection bias is excluded.
+
+    >>> pag = Pag([("A", "o->", "B"), ("C", "o->", "B")])
+    >>> pag.mark("A", "B"), pag.mark("B", "A"), pag.mark("A", "C")
+    ('arrow', 'circle', None)
+    """
+
+    def __init__(self, edges: Iterable[MarkedEdge] = (), nodes: Iterable[Node] = ()) -> None:
+        index: dict[Node, int] = {}
+        try:
+            for node in in_fixed_order(nodes):
+                index.setdefault(node, len(index))
+        except TypeError as error:
+            raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
+        marks = _marks(edges, index)
+        self._numbered = NumberedPag(index, tuple(index), Mixed(marks))
+
+    @property
+    def nodes(self) -> tuple[Any, ...]:
+        """The nodes, in the order of ``nodes`` and then of their first mention."""
+        return self._numbered.names
+
+    @cached_property
+    def edges(self) -> tuple[MarkedEdge, ...]:
+        """Each edge once, as (a, symbol, b) with ``->``, ``o->``, ``<->`` or ``o-o``."""
+        names = self.nodes
+        return tuple((names[a], symbol, names[b]) for a, symbol, b in self._numbered.mixed.edges())
+
+    def mark(self, a: Node, b: Node) -> str | None:
+        """Return the mark at b on its edge to a: "tail", "arrow", "circle", or None for no edge.
+
+        >>> Pag([("A", "->", "B")]).mark("B", "A")
+        'tail'
+        """
+        view = self._numbered
+        return view.mixed.marks[view.find(a)].get(view.find(b))
+
+    def pag(self) -> Pag:
+        """Return the PAG of the Markov equivalence class of this graph's MAGs.
+
+        Raises ``InvalidGraph`` if the graph's colliders fit no class, or the orientation rules
+        refute its further marks. ``restrict`` tests those marks exactly.
+
+        >>> Pag([("A", "->", "B"), ("B", "<->", "C")]).pag()
+        <Pag A o-> B; C o-> B>
+        """
+        return with_marks(self, self._numbered.mag_class.pag)
+
+    def is_mag(self) -> bool:
+        """Whether the graph has no circle, and is ancestral and maximal.
+
+        >>> Pag([("A", "->", "B"), ("B", "->", "C"), ("A", "<->", "C")]).is_mag()
+        False
+        """
+        mixed = self._numbered.mixed
+        return not mixed.circles and next(flaws(mixed), None) is None
+
+    def is_pag(self) -> bool:
+        """Whether the graph has exactly the marks that the MAGs of one class share.
+
+        >>> Pag([("A", "o-o", "B")]).is_pag(), Pag([("A", "o->", "B")]).is_pag()
+        (True, False)
+        """
+        try:
+            return self._numbered.mag_class.pag.marks == self._numbered.mixed.marks
+        except InvalidGraph:
+            return False
+
+    def relabel(self, names: Mapping[Node, Node] | Sequence[Node]) -> Pag:
+        """Rename the nodes, by a mapping or by a sequence in the order of ``nodes``.
+
+        >>> Pag([("X1", "o->", "X2")]).relabel(["rain", "mud"])
+        <Pag rain o-> mud>
+        """
+        renamed = Graph(nodes=self.nodes).relabel(names).nodes
+        return with_marks(Pag(nodes=renamed), self._numbered.mixed)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Pag):
+            return NotImplemented
+        return self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Pag, (self.edges, self.nodes)
+
+    def __str__(self) -> str:
+        return "\n".join(self._numbered.items())
+
+    def __repr__(self) -> str:
+        if max(len(self.edges), len(self.nodes)) > _MOST_EDGES_IN_REPR:
+            return f"<Pag of {len(self.nodes)} nodes, {len(self.edges)} edges>"
+        return f"<Pag {'; '.join(self._numbered.items())}>"
+
+    @cached_property
+    def _identity(self) -> tuple[frozenset[Any], ...]:
+        mirrored = [(b, symbol, a) for a, symbol, b in self.edges if symbol in ("<->", "o-o")]
+        return frozenset(self.nodes), frozenset([*self.edges, *mirrored])
+
+
+def numbered_pag(pag: Pag) -> NumberedPag:
+    """Open a ``Pag``."""
+    return pag._numbered  # noqa: SLF001
+
+
+def with_marks(pag: Pag, mixed: Mixed) -> Pag:
+    """Return a graph on the same nodes."""
+    view, other = numbered_pag(pag), object.__new__(Pag)
+    other._numbered = NumberedPag(view.index, view.names, mixed)  # noqa: SLF001
+    return other
+
+
+def _marks(edges: Iterable[MarkedEdge], index: dict[Node, int]) -> Marks:
+    if isinstance(edges, str) or not isinstance(edges, Iterable):
+        raise InvalidGraph(f"edges must be triples, not {edges!r}; parse_pag reads text")
+    marks: Marks = [{} for _ in index]
+    for edge in in_fixed_order(edges):
+        try:
+            left, symbol, right = () if isinstance(edge, str) else edge
+            a, b = index.setdefault(left, len(index)), index.setdefault(right, len(index))
+            ends = EDGE_MARKS.get(symbol)
+        except (TypeError, ValueError):
+            raise InvalidGraph(f'an edge must be like ("A", "o->", "B"), not {edge!r}') from None
+        if ends is None:
+            raise _unknown_edge(f"{quote(left)} {symbol} {quote(right)}", symbol)
+        if a == b:
+            raise InvalidGraph(f"{quote(left)} has an edge to itself", cycle=[left])
+        while len(marks) < len(index):
+            marks.append({})
+        if (marks[b].setdefault(a, ends[0]), marks[a].setdefault(b, ends[1])) != ends:
+            first = edge_symbol(marks[b][a], marks[a][b])
+            both = " and ".join(f"{quote(left)} {s} {quote(right)}" for s in (first, symbol))
+            raise InvalidGraph(f"one edge is given as {both}; a PAG has one edge for each pair")
+    # One order of the edges, however they were given, keeps listings the same after saving.
+    return [dict(sorted(row.items())) for row in marks]
+
+
+def _unknown_edge(text: str, symbol: str) -> InvalidGraph:
+    if symbol in SELECTION_EDGES:
+        return InvalidGraph(
+            f"in a PAG, {text} stands for selection bias, which knowdag does not model; "
+            "an edge of which nothing is known is o-o"
+        )
+    return InvalidGraph(f"{text} is no edge of a PAG, which has ->, <->, o-> and o-o")
