@@ -1,13 +1,14 @@
-"""What makes a graph a MAG, and m-separation in one. Circles count as no mark at all."""
+"""What makes a graph a MAG. Circles count as no mark at all."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.mixed import ARROW, TAIL, Marks, Mixed
 from knowdag.model.pdag import Pdag, directed_cycle, topological_order
+from knowdag.model.separation import Dag
 
 Rows = Sequence[Sequence[int]]
 _BITS_PER_SWEEP = 4096
@@ -174,11 +175,12 @@ def discriminating_path(marks: Marks, b: int, y: int) -> list[int]:
             if other not in at_y:
                 if marks[other][node] == ARROW:
                     return [other, *way_back(before, node), y]
-            elif mark == ARROW and at_y[other] == TAIL:
-                # The mark at b itself is what the path decides, so it may still be a circle.
-                if marks[other][node] == ARROW or (node == b and marks[other][b] != TAIL):
-                    before[other] = node
-                    queue.append(other)
+                continue
+            # The mark at b itself is what the path decides, so it may still be a circle.
+            fits = marks[other][node] != TAIL if node == b else marks[other][node] == ARROW
+            if fits and mark == ARROW and at_y[other] == TAIL:
+                before[other] = node
+                queue.append(other)
     return []
 
 
@@ -192,33 +194,14 @@ def new_colliders(graph: Mixed, shown: Mixed) -> Iterator[Flaw]:
             yield Flaw("new collider", path)
 
 
-def open_walk(
-    mag: Mixed,
-    xs: Sequence[int],
-    ys: Collection[int],
-    zs: Collection[int],
-    may_start: Callable[[int, int], bool] = lambda x, other: True,
-) -> list[int]:
-    """Return a shortest walk from xs to ys whose colliders are just its nodes in zs, if any.
-
-    There is one exactly if zs does not m-separate the two sets. Linear time.
-    """
-    deadline.check()
-    marks, sources = mag.marks, set(xs)
-    queue = [(x, False) for x in xs]
-    before = {state: state for state in queue}
-    for state in queue:
-        node, by_arrowhead = state
-        if node in ys:
-            walk = [state]
-            while before[walk[-1]] != walk[-1]:
-                walk.append(before[walk[-1]])
-            return [node for node, _ in reversed(walk)]
-        for other, mark in marks[node].items():
-            step = (other, mark == ARROW)
-            collides = by_arrowhead and marks[other][node] == ARROW
-            passes = may_start(node, other) if node in sources else collides == (node in zs)
-            if passes and step not in before and other not in sources:
-                before[step] = state
-                queue.append(step)
-    return []
+def canonical_dag(mag: Mixed) -> Dag:
+    """Give each ``<->`` a hidden parent, numbered after the MAG's nodes. Separations stay."""
+    parents, children = mag.parents(), mag.children()
+    for a, row in enumerate(mag.spouses()):
+        for b in row:
+            if a < b:
+                parents[a].append(len(parents))
+                parents[b].append(len(parents))
+                parents.append([])
+                children.append([a, b])
+    return Dag(parents, children)

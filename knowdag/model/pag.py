@@ -6,13 +6,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from knowdag.model.ancestral import flaws
-from knowdag.model.errors import InvalidGraph
-from knowdag.model.graph import Graph
+from knowdag.model.ancestral import canonical_dag, flaws
+from knowdag.model.errors import InvalidGraph, InvalidInput
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Marks, Mixed, edge_symbol
-from knowdag.model.names import Node, NodeFinder, quote
-from knowdag.model.ordered import OrderedSet, in_fixed_order
+from knowdag.model.names import Node, quote
+from knowdag.model.node_sets import Nodes, disjoint_sets
+from knowdag.model.numbered import Numbered
+from knowdag.model.ordered import in_fixed_order
 from knowdag.model.pag_class import MagClass, class_of
+from knowdag.model.pdag import Pdag
+from knowdag.model.projection import projected
+from knowdag.model.separation import Dag, any_dag, is_separated
 
 MarkedEdge = tuple[Any, str, Any]
 
@@ -30,27 +35,22 @@ SELECTION_EDGES = ("--", "---", "-o", "--o", "o-", "o--")
 _MOST_EDGES_IN_REPR = 40
 
 
-class NumberedPag:
-    """What the other folders need of a ``Pag``: its nodes as integers."""
+class NumberedPag(Numbered):
+    """What the other folders need of a ``Pag``. Its edges are in ``mixed``, not in ``pdag``."""
 
     def __init__(self, index: dict[Node, int], names: tuple[Node, ...], mixed: Mixed) -> None:
-        self.index = index
-        self.names = names
+        super().__init__(names, index, Pdag(len(names), (), ()))
         self.mixed = mixed
-
-    @cached_property
-    def find(self) -> NodeFinder:
-        """Gives the number of the node that a name means."""
-        return NodeFinder(self.index)
 
     @cached_property
     def mag_class(self) -> MagClass:
         """The class that the graph stands for. Raises ``InvalidGraph`` if there is none."""
         return class_of(self.mixed, self.names)
 
-    def named(self, nodes: Iterable[int]) -> frozenset[Any]:
-        """Return the names of some nodes, in the graph's order."""
-        return OrderedSet([self.names[node] for node in sorted(nodes)])
+    @cached_property
+    def separating_dag(self) -> Dag:
+        """A DAG, with hidden nodes after the graph's own, that has the class's separations."""
+        return canonical_dag(self.mag_class.mag)
 
     def items(self) -> list[str]:
         """Write each edge, then each isolated node, in the text syntax."""
@@ -135,6 +135,15 @@ class Pag:
         except InvalidGraph:
             return False
 
+    def is_separated(self, x: Nodes, y: Nodes, z: Nodes = ()) -> bool:
+        """Whether z m-separates x from y, on which all of the graph's MAGs agree. Linear time.
+
+        >>> pag = Pag([("A", "o->", "B"), ("C", "o->", "B")])
+        >>> pag.is_separated("A", "C"), pag.is_separated("A", "C", ["B"])
+        (True, False)
+        """
+        return is_separated(self._numbered, self._numbered.separating_dag, x, y, z)
+
     def relabel(self, names: Mapping[Node, Node] | Sequence[Node]) -> Pag:
         """Rename the nodes, by a mapping or by a sequence in the order of ``nodes``.
 
@@ -169,6 +178,23 @@ class Pag:
         return frozenset(self.nodes), frozenset([*self.edges, *mirrored])
 
 
+def project(dag: Graph, hidden: Nodes = ()) -> Pag:
+    """Return the MAG of a DAG over its nodes that are not in ``hidden`` or ``dag.hidden``.
+
+    >>> dag = Graph([("X", "M"), ("M", "Y"), ("U", "X"), ("U", "Y")])
+    >>> project(dag, ["U"])
+    <Pag X -> M; X -> Y; M -> Y>
+    """
+    if not isinstance(dag, Graph):
+        raise InvalidInput(f"project takes a Graph, not {type(dag).__name__}; as_graph makes one")
+    view = numbered(dag)
+    if view.pdag.lines:
+        raise InvalidGraph("project takes a DAG, and this graph has undirected edges")
+    gone = {*view.hidden, *disjoint_sets(view, hidden=hidden)[0]}
+    observed = Pag(nodes=[name for node, name in enumerate(view.names) if node not in gone])
+    return with_marks(observed, projected(any_dag(view).parents, gone))
+
+
 def numbered_pag(pag: Pag) -> NumberedPag:
     """Open a ``Pag``."""
     return pag._numbered  # noqa: SLF001
@@ -177,7 +203,7 @@ def numbered_pag(pag: Pag) -> NumberedPag:
 def with_marks(pag: Pag, mixed: Mixed) -> Pag:
     """Return a graph on the same nodes."""
     view, other = numbered_pag(pag), object.__new__(Pag)
-    other._numbered = NumberedPag(view.index, view.names, mixed)  # noqa: SLF001
+    other._numbered = NumberedPag(view.index, view.names, mixed)
     return other
 
 

@@ -1,4 +1,4 @@
-"""What an expert can say about a DAG."""
+"""What an expert can say about a DAG, or about a MAG."""
 
 from __future__ import annotations
 
@@ -192,7 +192,7 @@ class Direct(_Pair):
 
 
 class NotDirect(_Pair):
-    """``X !-> Y``: there is no such edge, so ``Y -> X`` if the two are adjacent."""
+    """``X !-> Y``: there is no such edge. In a DAG, that gives ``Y -> X`` if they are adjacent."""
 
     __slots__ = ()
     _arrow = "!->"
@@ -210,6 +210,20 @@ class NotAncestor(_Pair):
 
     __slots__ = ()
     _arrow = "!~>"
+
+
+class Arrowhead(_Pair):
+    """``X *-> Y``, in a PAG: the two are adjacent, and Y is no ancestor of X."""
+
+    __slots__ = ()
+    _arrow = "*->"
+
+
+class Bidirected(_Pair):
+    """``X <-> Y``, in a PAG: the two are adjacent, and neither is an ancestor of the other."""
+
+    __slots__ = ()
+    _arrow = "<->"
 
 
 class Clause(Statement):
@@ -318,6 +332,15 @@ class Root(_Extreme):
 
 class Leaf(_Extreme):
     """``leaf: Y``: these nodes have no children."""
+
+    __slots__ = ()
+
+
+class Unconfounded(_Extreme):
+    """``unconfounded: X``, in a PAG: these nodes share no hidden cause with any other.
+
+    So they have no ``<->``, and their directed edges count as visible in adjustment.
+    """
 
     __slots__ = ()
 
