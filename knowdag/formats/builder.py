@@ -1,17 +1,25 @@
-"""Collecting a graph from another tool's edge marks."""
+"""Collecting a graph from end marks, and judging at the end which kind of graph they make."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, count
+from operator import eq
+from typing import NamedTuple
+from unicodedata import normalize
 
-from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, ParseError
-from knowdag.model.graph import Graph
-from knowdag.model.names import Node, quote
-from knowdag.model.numbered import Pair
+from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, ParseError, warn
+from knowdag.model.graph import Graph, graph_of
+from knowdag.model.names import Node, fold, listing, quote
+from knowdag.model.numbered import Numbered
+from knowdag.model.pdag import Edge, Pdag
 
 MAX_NODES = 1_000_000
 MAX_EDGES = 10_000_000
 TAIL, ARROW, CIRCLE = "-", ">", "o"
+DIRECTED, REVERSED, UNDIRECTED, BIDIRECTED = "->", ">-", "--", ">>"
+LISTED = "=>"
+"""An arc of a source that has only arcs: two opposite ones are one undirected edge."""
 
 
 def require_modest(nodes: int, edges: int, file: str | None) -> None:
@@ -21,15 +29,64 @@ def require_modest(nodes: int, edges: int, file: str | None) -> None:
         raise LimitExceeded(f"{file or 'the graph'} is past the limits of {limits}")
 
 
-class GraphBuilder:
-    """Each edge comes with the marks at its two ends. ``line`` is where the reader stands."""
+def edge_text(a: Node, marks: str, b: Node) -> str:
+    """Write an edge for a message."""
+    short = {DIRECTED: "->", REVERSED: "<-", UNDIRECTED: "--"}
+    arrow = short.get(marks) or f"{marks[0].replace(ARROW, '<')}-{marks[1]}"
+    return f"{quote(a)} {arrow} {quote(b)}"
 
-    def __init__(self, file: str | None = None, nodes: Iterable[Node] = ()) -> None:
+
+def not_a_graph(edge: str, circle: bool) -> str:
+    """Say why a ``Graph`` cannot have an edge with a circle, or else with two arrowheads."""
+    rule = "an ordinary graph assumes no hidden variables beyond its hidden nodes"
+    if circle:
+        return f"the edge {edge} belongs to a PAG, and {rule}; use read_pag, parse_pag or as_pag"
+    return (
+        f"the edge {edge} is bidirected, and {rule}. For a PAG or MAG, use read_pag, parse_pag or "
+        "as_pag. If PC wrote it, it marks two colliders that clash: `knowdag check` says what to "
+        "do; in Python, read it with clashes=True for repair_graph() or refit()"
+    )
+
+
+class _Edges(NamedTuple):
+    """The edges as parallel lists, over the numbers of the nodes."""
+
+    index: dict[Node, int]
+    tails: list[int]
+    marks: list[str]
+    heads: list[int]
+    hidden: frozenset[int]
+
+
+class GraphBuilder:
+    """Takes edges with any two end marks. ``line`` is where the reader stands.
+
+    Names from a ``file`` are one node if only their Unicode form differs, unless they are
+    ``exact``, as in the files that we save. ``declared`` is the source's own word for a graph
+    that it calls a PAG or MAG. ``roles`` are dagitty's exposure, outcome and adjusted nodes.
+    """
+
+    def __init__(
+        self,
+        file: str | None = None,
+        nodes: Iterable[Node] = (),
+        *,
+        exact: bool = False,
+        two_cycles: bool = True,
+    ) -> None:
         self.file = file
+        self.exact = exact
         self.line: int | None = None
+        self.declared: str | None = None
+        self.roles: dict[str, list[Node]] = {}
         self.nodes = dict.fromkeys(nodes)
-        self._directed: dict[Pair, None] = {}
-        self._undirected: dict[Pair, None] = {}
+        self._two_cycles = two_cycles
+        self._hidden: dict[Node, None] = {}
+        self._confounded: dict[frozenset[Node], tuple[Node, Node, int | None]] = {}
+        self._tails: list[Node] = []
+        self._marks: list[str] = []
+        self._heads: list[Node] = []
+        self._lines: list[int | None] = []
 
     def node(self, name: Node) -> None:
         """Add a node, unless it is known."""
@@ -37,43 +94,188 @@ class GraphBuilder:
         if len(self.nodes) > MAX_NODES:
             require_modest(len(self.nodes), 0, self.file)
 
-    def hidden(self, name: Node, kind: str = "latent") -> HiddenVariables:
+    def add_nodes(self, names: Iterable[Node]) -> None:
+        """Add the nodes that are not known."""
+        self.nodes.update(dict.fromkeys(names))
+        require_modest(len(self.nodes), 0, self.file)
+
+    def hide(self, name: Node) -> None:
+        """Add a node, or mark a known one, as unmeasured."""
+        self.node(name)
+        self._hidden[name] = None
+
+    def hidden(self, name: Node) -> HiddenVariables:
         """Word the refusal of a node that is not observed."""
-        return HiddenVariables(f"the node {quote(name)} is {kind}", self.file, self.line)
+        return HiddenVariables(f"the node {quote(name)} is latent", self.file, self.line)
+
+    def selection(self, name: Node) -> HiddenVariables:
+        """Word the refusal of a selection node."""
+        reason = f"the node {quote(name)} is a selection variable; selection bias is not supported"
+        return HiddenVariables(reason, self.file, self.line)
 
     def edge(self, a: Node, at_a: str, at_b: str, b: Node) -> None:
-        """Add an edge, or refuse one that a DAG cannot have."""
-        if CIRCLE in (at_a, at_b) or at_a == at_b == ARROW:
-            edge = f"{quote(a)} {at_a.replace(ARROW, '<')}-{at_b} {quote(b)}"
-            kind = "belongs to a PAG" if CIRCLE in (at_a, at_b) else "is bidirected"
-            raise HiddenVariables(f"the edge {edge} {kind}", self.file, self.line)
-        if a == b:
-            raise self.error(f"{quote(a)} has an edge to itself")
-        self.node(a)
-        self.node(b)
-        same, other = self._directed, self._undirected
-        if at_a == at_b:
-            same, other = other, same
-        if (a, b) in other or (b, a) in other:
-            pair = f"{quote(a)} and {quote(b)}"
-            raise self.error(f"the edge between {pair} is given both with and without a direction")
-        same[(b, a) if at_a == ARROW else (a, b)] = None
+        """Add an edge with the marks at its two ends."""
+        self.nodes[a] = self.nodes[b] = None
+        self._tails.append(a)
+        self._marks.append(at_a + at_b)
+        self._heads.append(b)
+        self._lines.append(self.line)
+        if len(self._marks) > MAX_EDGES or len(self.nodes) > MAX_NODES:
+            require_modest(len(self.nodes), len(self._marks), self.file)
+
+    def edges(
+        self,
+        tails: Sequence[Node],
+        marks: Sequence[str],
+        heads: Sequence[Node],
+        lines: Sequence[int | None],
+    ) -> None:
+        """Add many edges from parallel lists. Each has its two marks as one string."""
+        require_modest(0, len(self._marks) + len(marks), self.file)
+        self.add_nodes(chain.from_iterable(zip(tails, heads, strict=True)))
+        self._tails += tails
+        self._marks += marks
+        self._heads += heads
+        self._lines += lines
 
     def arcs(self, arcs: Iterable[tuple[Node, Node, int | None]]) -> None:
         """Add arcs with their lines, where two opposite arcs stand for an undirected edge."""
-        lines = {(a, b): line for a, b, line in arcs}
-        for (a, b), line in lines.items():
+        for a, b, line in arcs:
             self.line = line
-            self.edge(a, TAIL, TAIL if (b, a) in lines else ARROW, b)
+            self.edge(a, LISTED[0], LISTED[1], b)
+
+    def common_cause(self, a: Node, b: Node) -> None:
+        """Give two nodes a hidden parent of their own, which will be called U_a_b."""
+        if a == b:
+            raise self.error(f"{quote(a)} has an edge to itself")
+        self.add_nodes((a, b))
+        self._confounded.setdefault(frozenset((a, b)), (a, b, self.line))
 
     def error(self, reason: str) -> ParseError:
         """Make an error that says where the reader stands."""
         return ParseError(reason, self.file, self.line)
 
-    def graph(self) -> Graph:
-        """Return what was collected."""
-        require_modest(len(self.nodes), len(self._directed) + len(self._undirected), self.file)
-        return Graph(self._directed, self._undirected, self.nodes)
+    def graph(self, *, clashes: bool = False) -> Graph:
+        """Return an ordinary graph. With ``clashes``, A <-> B is two opposite arcs."""
+        allowed = {DIRECTED, REVERSED, UNDIRECTED, LISTED, *([BIDIRECTED] if clashes else [])}
+        if odd := set(self._marks) - allowed:
+            place = min(map(self._marks.index, odd))
+            reason = not_a_graph(self._text(place), any(CIRCLE in marks for marks in odd))
+            if CIRCLE not in self._marks[place] and (self.declared or odd != {BIDIRECTED}):
+                reason = reason.partition(" If PC")[0]
+            raise HiddenVariables(reason, self.file, self._lines[place])
+        if self.declared:
+            raise HiddenVariables(
+                f"this graph calls itself a {self.declared}, and an ordinary graph assumes no "
+                "hidden variables beyond its hidden nodes; use read_pag",
+                self.file,
+            )
+        edges = self._numbered()
+        arcs: dict[Edge, None] = {}
+        lines: dict[Edge, None] = {}
+        for a, marks, b in zip(edges.tails, edges.marks, edges.heads, strict=True):
+            if marks == DIRECTED:
+                arcs[a, b] = None
+            elif marks == UNDIRECTED:
+                lines[(a, b) if a < b else (b, a)] = None
+            elif marks == REVERSED:
+                arcs[b, a] = None
+            else:
+                arcs[a, b] = arcs[b, a] = None
+        if lines or not self._two_cycles:
+            turned = [(b, a) for a, b in arcs]
+            if not lines.keys().isdisjoint(chain(arcs, turned)) or (
+                not self._two_cycles and not arcs.keys().isdisjoint(turned)
+            ):
+                self._refuse_repeats(edges, two_cycles=self._two_cycles)
+        names = tuple(edges.index)
+        pdag = Pdag(len(names), list(arcs), list(lines))
+        return graph_of(Numbered(names, edges.index, pdag, edges.hidden))
+
+    def _text(self, place: int) -> str:
+        marks = self._marks[place].replace(LISTED, DIRECTED)
+        return edge_text(self._tails[place], marks, self._heads[place])
+
+    def _numbered(self) -> _Edges:
+        self._add_common_causes()
+        require_modest(len(self.nodes), len(self._marks), self.file)
+        index = numbers = dict(zip(self.nodes, count()))
+        if self.file is not None and not self.exact:
+            index, numbers = _one_spelling_each(index, self.file)
+        tails = list(map(numbers.__getitem__, self._tails))
+        heads = list(map(numbers.__getitem__, self._heads))
+        if any(map(eq, tails, heads)):
+            place = list(map(eq, tails, heads)).index(True)
+            self.line = self._lines[place]
+            raise self.error(f"{quote(self._tails[place])} has an edge to itself")
+        marks = self._marks
+        if LISTED in marks:
+            listed = {(a, b) for a, m, b in zip(tails, marks, heads, strict=True) if m == LISTED}
+            marks = [
+                m if m != LISTED else UNDIRECTED if (b, a) in listed else DIRECTED
+                for a, m, b in zip(tails, marks, heads, strict=True)
+            ]
+        return _Edges(index, tails, marks, heads, frozenset(map(numbers.__getitem__, self._hidden)))
+
+    def _add_common_causes(self) -> None:
+        taken = set(map(fold, self.nodes)) if self._confounded else set()
+        for a, b, line in self._confounded.values():
+            self.line, name = line, f"U_{a}_{b}"
+            while fold(name) in taken:
+                name += "_"
+            taken.add(fold(name))
+            self.hide(name)
+            self.edge(name, TAIL, ARROW, a)
+            self.edge(name, TAIL, ARROW, b)
+        self._confounded.clear()
+
+    def _refuse_repeats(self, edges: _Edges, *, two_cycles: bool) -> None:
+        """Raise for the first pair of nodes that has two different edges."""
+        first: dict[Edge, tuple[int, str]] = {}
+        for place, (a, marks, b) in enumerate(zip(*edges[1:4], strict=True)):
+            pair, marks = ((a, b), marks) if a < b else ((b, a), marks[::-1])
+            earlier, known = first.setdefault(pair, (place, marks))
+            if known != marks and (not two_cycles or UNDIRECTED in (known, marks)):
+                self.line, line = self._lines[place], self._lines[earlier]
+                raise self.error(
+                    f"this edge is given twice in different ways: {self._text(place)} here, "
+                    f"and {self._text(earlier)} {'before' if line is None else f'on line {line}'}"
+                )
+
+
+def _one_spelling_each(
+    index: dict[Node, int], file: str
+) -> tuple[dict[Node, int], dict[Node, int]]:
+    """Merge Unicode forms. Return the number of each node, and that of each spelling."""
+    texts = [name for name in index if isinstance(name, str)]
+    is_ascii = "".join(texts).isascii()
+    if len(set(map(str.lower if is_ascii else fold, texts))) == len(texts):
+        return index, index
+    kept: dict[Node, Node] = {
+        name: composed for composed, names in _alike(texts, _composed).items() for name in names
+    }
+    merged = dict(zip(dict.fromkeys(kept.get(name, name) for name in index), count()))
+    if twins := list(_alike([name for name in merged if isinstance(name, str)], fold).values()):
+        more = f" (as do those of {len(twins) - 1} more groups)" if twins[1:] else ""
+        warn(f"{listing(twins[0], ' and ')} differ only in case{more}; each is a node", file)
+    return merged, {name: merged[kept.get(name, name)] for name in index}
+
+
+def _composed(name: str) -> str:
+    return normalize("NFC", name)
+
+
+def _alike(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(key(name), []).append(name)
+    return {shared: group for shared, group in groups.items() if len(group) > 1}
+
+
+def look_alikes(names: Sequence[str]) -> list[str]:
+    """Return the names that differ from another only in Unicode form."""
+    groups = {} if "".join(names).isascii() else _alike(names, _composed)
+    return [name for group in groups.values() for name in group]
 
 
 def text_names(graph: Graph) -> list[str]:

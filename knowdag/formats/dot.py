@@ -191,9 +191,9 @@ def read_graph(text: str, file: str | None) -> Graph:
     for node, (attributes, line) in parsed.nodes.items():
         builder.line = line
         if attributes.keys() & {"latent", "unobserved"} or attributes.get("observed") == "no":
-            raise builder.hidden(names[node])
+            builder.hide(names[node])
         if "selected" in attributes:
-            raise builder.hidden(names[node], "a selection variable")
+            raise builder.selection(names[node])
         builder.node(names[node])
     for edge in parsed.edges:
         builder.line = edge.line

@@ -16,7 +16,6 @@ _EDGE_NUMBER = re.compile(r"\d+\.")
 _MARK = re.compile(r"([-<o.])[-.]([->o.])")
 _END_MARKS = {"-": TAIL, "<": ARROW, ">": ARROW, "o": CIRCLE}
 _RETYPED = str.maketrans({"–": "--", "—": "--", "→": "-->", "←": "<--", "↔": "<->"})
-_HIDDEN = {"()": "latent", "[]": "a selection variable"}
 
 
 def read_graph(text: str, file: str | None) -> Graph:
@@ -34,9 +33,14 @@ def read_graph(text: str, file: str | None) -> Graph:
             section, has_edges = heading, heading == "graph edges:"
         elif section == "graph nodes:":
             for name in filter(None, re.split(r"[;,\s]+", line)):
-                if name[0] + name[-1] in _HIDDEN:
-                    raise builder.hidden(name[1:-1], _HIDDEN[name[0] + name[-1]])
-                builder.node(_decoded(name) if encoded else name)
+                if name[0] + name[-1] == "[]":
+                    raise builder.selection(name[1:-1])
+                add, name = (
+                    (builder.hide, name[1:-1])
+                    if name[0] + name[-1] == "()"
+                    else (builder.node, name)
+                )
+                add(_decoded(name) if encoded else name)
         elif section and line and not _read_edge(builder, line, encoded):
             # Tetrad stops at an empty line; here a stray one must not lose the edges below it.
             if not (after_blank or line.endswith(":")) or _EDGE_NUMBER.match(line):

@@ -33,9 +33,7 @@ def test_the_content_tells_the_format(text, saved):
     [
         ("A <-> B", "A <-> B"),
         ("A o-> B", "A o-> B"),
-        ("Graph Nodes:\nA;(L)\n\nGraph Edges:\n", "L is latent"),
         ("Graph Nodes:\nA;B\n\nGraph Edges:\n1. A o-o B", "A o-o B"),
-        ("dag { U [latent] U -> A }", "U is latent"),
         ("digraph { A -> B [arrowtail=odot] }", "A o-> B"),
         ("A,B\n0,2\n-1,0", "B"),
     ],
