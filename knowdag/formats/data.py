@@ -3,33 +3,216 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from knowdag.formats import delimited
-from knowdag.formats.files import read_text
-from knowdag.formats.matrix import require_square
-from knowdag.model.errors import InvalidInput, ParseError, UnknownNode
+from knowdag.formats import columns, data_files
+from knowdag.formats.columns import Cells, Parsed, RowError
+from knowdag.formats.data_files import DataFile
+from knowdag.model import deadline
+from knowdag.model.errors import InvalidInput, UnknownNode
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing, quote
-from knowdag.model.saving import FilePath, file_name
+from knowdag.model.saving import file_name
+from knowdag.model.table import Table
+
+__all__ = ["Covariances", "Data", "DataFile", "variables"]
 
 Matrix = NDArray[np.float64]
 
-_MISSING = {"", "na", "n/a", "nan", "<na>", "nat", "null", "none", "*", "?", ".", "-", "#n/a"}
-_ROWS_SEARCHED_FOR_A_HEADER = 50
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d?\d?{re.escape(mark)}\d\d\d") for mark in ".,"}
+
+class Data:
+    """The user's observations. A column is judged only when a table asks for it.
+
+    ``source`` is a path, a frame of pandas, polars or Arrow, a mapping of columns, or an array
+    in the order of the nodes. ``nodes`` are the measured nodes that have a column. True and
+    False count as 1 and 0, unless ``truth_is_categorical``.
+    """
+
+    def __init__(
+        self,
+        source: Any,
+        graph: Graph,
+        categorical: Any = (),
+        *,
+        truth_is_categorical: bool = False,
+    ) -> None:
+        self._names = graph.nodes
+        self._truth_is_categorical = truth_is_categorical
+        self._parsed: dict[int, Parsed] = {}
+        self._error: RowError = _row_error
+        self._cells: Callable[[int], Cells]
+        if file := _as_file(source):
+            sheet = data_files.read_sheet(file, lambda labels: len(_Labels(labels, graph).nodes))
+            self._labels = _Labels(sheet.labels, graph, sheet.file)
+            self._declared = self._labels.among(categorical)
+            self._error, self._cells = sheet.error, self._sheet_reader(sheet)
+        else:
+            labels, series = _frame(source) or _unnamed(source, "data", graph)
+            self._labels = _Labels(labels, graph)
+            self._declared = self._labels.among(categorical)
+            self._cells = lambda place: _flat(series(place))
+        self.nodes = self._labels.nodes
+
+    def is_categorical(self, node: int) -> bool:
+        """Whether a node's column holds categories."""
+        return self._column(node).levels is not None
+
+    def table(self, nodes: Iterable[int], *, drop_incomplete: bool = False) -> Table:
+        """Return these nodes' columns. A row with a gap in one of them is refused, or dropped."""
+        chosen = list(dict.fromkeys(nodes))
+        self._labels.places(chosen)
+        parsed = [self._column(node) for node in chosen]
+        if len({len(column.values) for column in parsed}) > 1:
+            raise InvalidInput("the data's columns must be flat and equally long")
+        complete = np.ones(len(parsed[0].values) if parsed else 0, bool)
+        gappy = []
+        for column in parsed:
+            if len(gaps := np.flatnonzero(np.isnan(column.values))):
+                if not drop_incomplete:
+                    raise self._error(int(gaps[0]), _gap_reason(column.name, len(gaps)))
+                complete[gaps] = False
+                gappy.append(column.name)
+        kept = {node: column.column(complete) for node, column in zip(chosen, parsed, strict=True)}
+        rows, notes = int(complete.sum()), []
+        if dropped := len(complete) - rows:
+            notes.append(
+                f"Dropped {dropped:,} of {len(complete):,} rows, for gaps in {listing(gappy)}."
+            )
+        if coded := [c.name for c in kept.values() if columns.few_whole_numbers(c)]:
+            notes.append(
+                f"Taken as numbers, though they are only a few whole ones: {listing(coded)}. "
+                f"Name those that are categories in {columns.HOW_TO_DECLARE}."
+            )
+        return Table(kept, rows, dropped, tuple(notes))
+
+    def _column(self, node: int) -> Parsed:
+        if node not in self._parsed:
+            deadline.check()
+            cells = self._cells(self._labels.places([node])[0])
+            declared = node in self._declared or (
+                self._truth_is_categorical and columns.holds_truth_values(cells)
+            )
+            name = self._names[node]
+            self._parsed[node] = columns.parse(cells, name, self._error, declared=declared)
+        return self._parsed[node]
+
+    def _sheet_reader(self, sheet: data_files.Sheet) -> Callable[[int], Cells]:
+        found = self._labels.found
+        places = [found[node][0] for node in found if node not in self._declared]
+        texts = data_files.with_decimal_points(sheet, [sheet.column(place) for place in places])
+        plain = dict(zip(places, texts, strict=True))
+        return lambda place: Cells(
+            np.array(plain.get(place) or sheet.column(place), dtype=object), from_file=True
+        )
 
 
-class DataFile(NamedTuple):
-    """A file of data or covariances, with the encoding that the user gave."""
+class Covariances:
+    """The user's covariance matrix: a path, a frame, a mapping, or an array in the nodes' order.
 
-    path: FilePath
-    encoding: str | None = None
+    ``nodes`` are the measured nodes that it covers; ``sample_size`` is what a file states.
+    """
+
+    def __init__(self, source: Any, graph: Graph) -> None:
+        self._names = graph.nodes
+        self.sample_size: int | None = None
+        name = None
+        rows: Sequence[Node]
+        labels: Sequence[Node]
+        if file := _as_file(source):
+            name = file_name(file.path)
+            named, cells, self.sample_size = data_files.read_covariance(file)
+            self._values = np.array(cells, dtype=object)
+            rows = labels = named or _unnamed(self._values, "covariance", graph)[0]
+        elif square := _named_square(source):
+            rows, labels, self._values = square
+        else:
+            rows = labels = _unnamed(source, "covariance", graph)[0]
+            self._values = columns.as_array(source)
+        size = len(labels)
+        if self._values.shape != (size, size):
+            raise InvalidInput(f"the covariance must be {size} by {size}, not {self._values.shape}")
+        self._rows, self._columns = _Labels(rows, graph, name), _Labels(labels, graph, name)
+        self.nodes = self._columns.nodes
+
+    def block(self, nodes: Iterable[int]) -> Matrix:
+        """Return the covariances of these nodes, in this order. Symmetry is not checked."""
+        chosen = list(nodes)
+        across = self._columns.places(chosen)
+        cells = self._values[np.ix_(self._rows.places(chosen), across)]
+        block = np.empty(cells.shape)
+        for place, node in enumerate(chosen):
+            name = self._names[node]
+            parsed = columns.parse(Cells(cells[:, place]), name, _row_error, declared=False)
+            if parsed.levels is not None or np.isnan(parsed.values).any():
+                raise InvalidInput(
+                    f"the covariance has a missing value in the column {quote(name)}"
+                )
+            block[:, place] = parsed.values
+        return block
+
+
+def variables(source: Any, *, is_covariance: bool = False) -> list[Node]:
+    """Return the names of all columns. Those of an array are X1, X2, ..., as in causal-learn."""
+    names: Sequence[Node] | None
+    if (file := _as_file(source)) and is_covariance:
+        names, source, _ = data_files.read_covariance(file)
+    elif file:
+        names = data_files.header(*file)
+    elif is_covariance:
+        names = square[1] if (square := _named_square(source)) else None
+    else:
+        names = data_files.without_row_names(frame[0]) if (frame := _frame(source)) else None
+    if names is None:
+        return [f"X{number + 1}" for number in range(_matrix(source, "data").shape[1])]
+    return list(names)
+
+
+class _Labels:
+    """Finds each measured node's column: under its exact name, if there is one."""
+
+    def __init__(self, labels: Sequence[Node], graph: Graph, file: str | None = None) -> None:
+        self._labels, self._graph = labels, numbered(graph)
+        self._prefix = f"{file}: " if file else ""
+        names, found = graph.nodes, dict[int, list[int]]()
+        for place, label in enumerate(labels):
+            exact = not isinstance(label, str) or label in self._graph.index
+            node = self._graph.find.quietly(label if exact else str(label).strip())
+            if node is not None and names[node] not in graph.hidden:
+                found.setdefault(node, []).append(place)
+        self.found = {
+            node: [p for p in places if str(labels[p]) == str(names[node])] or places
+            for node, places in found.items()
+        }
+        self.nodes = frozenset(found)
+
+    def places(self, nodes: Sequence[int]) -> list[int]:
+        names = self._graph.names
+        if missing := [names[node] for node in nodes if node not in self.found]:
+            reason = f"no column for {listing(missing)}; the columns are {listing(self._labels)}"
+            advice = (
+                ""
+                if self.found
+                else self._graph.find.advice(self._labels[0] if self._labels else "")
+            )
+            raise UnknownNode(self._prefix + reason + advice, missing[0])
+        for node in nodes:
+            if (count := len(self.found[node])) > 1:
+                raise InvalidInput(f"{self._prefix}{count} columns are named {quote(names[node])}")
+        return [self.found[node][0] for node in nodes]
+
+    def among(self, names: Any) -> set[int]:
+        """Number one name or several. A column that is no node may be named, to no effect."""
+        several = isinstance(names, Iterable) and not isinstance(names, (str, bytes))
+        find = self._graph.find
+        return {
+            find(name)
+            for name in (names if several else [] if names is None else [names])
+            if name not in self._labels or find.quietly(name) is not None
+        }
 
 
 def _as_file(source: Any) -> DataFile | None:
@@ -38,203 +221,108 @@ def _as_file(source: Any) -> DataFile | None:
     return source if isinstance(source, DataFile) else None
 
 
-def as_data(data: Any, graph: Graph) -> Matrix:
-    """Return a row for each observation and a column for each node. No row is dropped."""
-    if file := _as_file(data):
-        return _read_data(read_text(*file), file_name(file.path), graph)
-    if hasattr(data, "columns") or isinstance(data, Mapping):
-        labels = list(data.keys() if isinstance(data, Mapping) else data.columns)
-        columns = [_array(data[labels[place]]) for place in _places(labels, graph, None)]
-        if len({column.shape for column in columns}) > 1 or columns[0].ndim != 1:
-            raise InvalidInput("the data's columns must be flat and equally long")
+def _frame(source: Any) -> tuple[list[Any], Callable[[int], Any]] | None:
+    """Return the labels of a table with named columns, and the way to each column."""
+    if type(source).__name__ == "LazyFrame":
+        source = source.collect()
+    if isinstance(source, Mapping):
+        labels = list(source)
+    elif isinstance(source, np.ndarray):
+        labels = list(source.dtype.names or ())
+        if not labels:
+            return None
+    elif hasattr(source, "columns"):
+        labels = list(source.columns if hasattr(source, "dtypes") else _arrow_names(source))
     else:
-        columns = list(_table(data, "data", graph).T)
-    pairs = zip(graph.nodes, columns, strict=True)
-    return np.column_stack([_numbers(column, node, _row_error) for node, column in pairs])
+        return None
+    return labels, lambda place: source[labels[place]]
 
 
-def as_covariance(covariance: Any, graph: Graph) -> tuple[Matrix, int | None]:
-    """Return the matrix in the order of the nodes, and the sample size if a file states it."""
-    size = file = None
-    if source := _as_file(covariance):
-        file = file_name(source.path)
-        labels, values, size = _read_covariance(read_text(*source), file)
-        rows = columns = labels or list(graph.nodes)
-    elif hasattr(covariance, "columns") and hasattr(covariance, "index"):
-        rows, columns, values = list(covariance.index), list(covariance.columns), covariance.values
-        rows = columns if rows == list(range(len(columns))) and set(rows) != set(columns) else rows
-    else:
-        values = _table(covariance, "covariance", graph)
-        rows = columns = list(graph.nodes)
-    if values.shape != (len(rows), len(columns)) or len(rows) != len(columns):
+def _arrow_names(source: Any) -> Any:
+    return getattr(source, "column_names", source.columns)
+
+
+def _named_square(source: Any) -> tuple[list[Node], list[Node], NDArray[Any]] | None:
+    """Rows are named by an index, by a column of names, or else like the columns."""
+    if not (frame := _frame(source)):
+        return None
+    labels, series = frame
+    if len(set(labels)) < len(labels):
+        raise InvalidInput(f"the covariance repeats a name among its columns: {listing(labels)}")
+    found = [series(place) for place in range(len(labels))]
+    rows = list(getattr(source, "index", ()))
+    if found and all(isinstance(column, Mapping) for column in found):
+        rows = list(found[0])
+        found = [[column.get(row) for row in rows] for column in found]
+    cells = [_flat(column).values.astype(object) for column in found]
+    if not cells or len({len(column) for column in cells}) > 1:
+        raise InvalidInput("the covariance's columns must be flat and equally long")
+    for place, column in enumerate(cells if len(cells[0]) == len(cells) - 1 else ()):
+        others = labels[:place] + labels[place + 1 :]
+        if sorted(map(str, column)) == sorted(map(str, others)):
+            return column.tolist(), others, np.column_stack(cells[:place] + cells[place + 1 :])
+    if rows == list(range(len(rows))) and set(rows) != set(labels):
+        rows = labels
+    return rows, labels, np.column_stack(cells)
+
+
+def _unnamed(source: Any, what: str, graph: Graph) -> tuple[list[Node], Callable[[int], Any]]:
+    """An array has a column for each node, or for each measured one."""
+    table = _matrix(source, what)
+    measured = [name for name in graph.nodes if name not in graph.hidden]
+    if table.shape[1] not in (len(graph.nodes), len(measured)):
         raise InvalidInput(
-            f"the covariance must be {len(columns)} by {len(columns)}, not {values.shape}"
+            f"the {what} needs a column for each of the graph's {len(measured)} "
+            f"{'measured ' if graph.hidden else ''}nodes, but has the shape {table.shape}"
         )
-    chosen = values[np.ix_(_places(rows, graph, file), _places(columns, graph, file))]
-    pairs = zip(graph.nodes, chosen.T, strict=True)
-    return np.column_stack([_numbers(column, node, _row_error) for node, column in pairs]), size
+    names = measured if table.shape[1] == len(measured) else list(graph.nodes)
+    return names, lambda place: table[:, place]
 
 
-def _array(values: Any) -> NDArray[Any]:
-    """NumPy would silently unmask the missing values of a masked array."""
-    if np.ma.isMaskedArray(values):
-        return np.where(np.ma.getmaskarray(values), np.nan, np.asarray(values, dtype=object))
-    return np.asarray(values)
-
-
-def _table(values: Any, what: str, graph: Graph) -> NDArray[Any]:
+def _matrix(source: Any, what: str) -> NDArray[Any]:
     try:
-        table = _array(values)
+        table = columns.as_array(source)
     except ValueError:
         raise InvalidInput(f"the rows of the {what} differ in length") from None
-    if table.ndim != 2 or table.shape[1] != len(graph.nodes):
+    if table.ndim != 2:
         raise InvalidInput(
-            f"the {what} needs a column for each of the graph's {len(graph.nodes)} nodes, "
-            f"but has the shape {table.shape}"
+            f"the {what} needs a column for each of the graph's nodes, as in a frame, an array or "
+            f"a file, but is a {type(source).__name__} of the shape {table.shape}"
         )
     return table
 
 
-def _matches(labels: Sequence[Node], graph: Graph) -> dict[int, list[int]]:
-    """Map each node to the places of its labels: the exact ones, if there are any."""
-    found: dict[int, list[int]] = {}
-    for place, label in enumerate(labels):
-        name = (
-            label.strip()
-            if isinstance(label, str) and label not in numbered(graph).index
-            else label
-        )
-        if (node := numbered(graph).find.quietly(name)) is not None:
-            found.setdefault(node, []).append(place)
-    return {
-        node: [p for p in places if str(labels[p]) == str(graph.nodes[node])] or places
-        for node, places in found.items()
-    }
-
-
-def _places(labels: Sequence[Node], graph: Graph, file: str | None) -> list[int]:
-    found = _matches(labels, graph)
-    prefix = f"{file}: " if file else ""
-    if missing := [name for node, name in enumerate(graph.nodes) if node not in found]:
-        reason = f"{prefix}no column for {listing(missing)}; the columns are {listing(labels)}"
-        raise UnknownNode(reason, missing[0])
-    for node, places in found.items():
-        if len(places) > 1:
-            raise InvalidInput(
-                f"{prefix}{len(places)} columns are named {quote(graph.nodes[node])}"
-            )
-    return [found[node][0] for node in range(len(graph.nodes))]
+def _flat(series: Any) -> Cells:
+    try:
+        cells = columns.cells_of(series)
+    except ValueError:
+        cells = None
+    if cells is None or cells.values.ndim != 1:
+        raise InvalidInput("the data's columns must be flat and equally long")
+    return cells
 
 
 def _row_error(row: int, reason: str) -> InvalidInput:
     return InvalidInput(f"row {row + 1}: {reason}")
 
 
-def _numbers(column: NDArray[Any], node: Node, error: Callable[[int, str], InvalidInput]) -> Matrix:
-    if column.dtype.kind in "cmM":
-        raise error(0, f"the column {quote(node)} does not hold plain real numbers")
-    try:
-        values = column.astype(float)
-    except (TypeError, ValueError):
-        values = np.array([_number_or_nan(cell) for cell in column])
-    bad = np.flatnonzero(~np.isfinite(values))
-    if not len(bad):
-        return values
-    cell = str(column[bad[0]])
-    what = (
-        "a missing value"
-        if cell.lower() in _MISSING
-        else f"{cell[:40]!r}, which is no finite number"
+def _gap_reason(name: Node, count: int) -> str:
+    others = f" ({count} rows in all)" if count > 1 else ""
+    return (
+        f"the column {quote(name)} has a missing value{others}; "
+        "to leave such rows out, use drop_incomplete=True or --drop-incomplete"
     )
-    others = f" ({len(bad)} rows in all)" if len(bad) > 1 else ""
-    raise error(int(bad[0]), f"the column {quote(node)} has {what}{others}; knowdag drops no rows")
 
 
-def _number_or_nan(cell: Any) -> float:
-    try:
-        return float(cell)
-    except (TypeError, ValueError):
-        return np.nan
+def as_data(data: Any, graph: Graph) -> Matrix:
+    """Return a row for each observation and a column of numbers for each node."""
+    table = Data(data, graph).table(range(len(graph.nodes)))
+    if words := [column.name for column in table.columns.values() if column.levels]:
+        raise InvalidInput(f"these columns hold categories, not numbers: {listing(words)}")
+    return table.design(table.columns)
 
 
-def _read_data(text: str, file: str, graph: Graph) -> Matrix:
-    table = delimited.read_table(text, file)
-    if not table.rows:
-        raise ParseError("the file is empty", file)
-    # The header is the row that names most nodes; what stands above it is a title.
-    tops = [
-        [delimited.name(c) for c in row.cells if c != "#"]
-        for row in table.rows[:_ROWS_SEARCHED_FOR_A_HEADER]
-    ]
-    start = max(range(len(tops)), key=lambda place: len(_matches(tops[place], graph)))
-    labels, rows = tops[start], table.rows[start + 1 :]
-    if rows and all(len(row.cells) == len(labels) + 1 for row in rows) and _has_row_names(rows):
-        labels = ["", *labels]
-    places = _places(labels, graph, file)
-    for line, cells in rows:
-        if len(cells) > len(labels):
-            reason = f"this row has {len(cells)} cells, and the header {len(labels)}"
-            raise ParseError(reason, file, line, table.delimiter.join(cells))
-    columns = [
-        [cells[place] if place < len(cells) else "" for _, cells in rows] for place in places
-    ]
-
-    def error(row: int, reason: str) -> InvalidInput:
-        return ParseError(reason, file, rows[row].line)
-
-    columns = _with_decimal_points(columns, table.delimiter, error)
-    pairs = zip(graph.nodes, columns, strict=True)
-    return np.column_stack([_numbers(np.array(c, dtype=object), node, error) for node, c in pairs])
-
-
-def _has_row_names(rows: Sequence[delimited.Row]) -> bool:
-    """R's write.table numbers the rows, and leaves that column out of the header."""
-    return all(row.cells[0] == str(number) for number, row in enumerate(rows, 1))
-
-
-def _with_decimal_points(
-    columns: list[list[str]], delimiter: str, error: Callable[[int, str], InvalidInput]
-) -> list[list[str]]:
-    """Decide once for the whole file what commas and points mean, or refuse to guess."""
-    joined = "".join(map("".join, columns))
-    if delimiter != ";" and "," not in joined and "−" not in joined:
-        return columns
-    numbers = [(r, c) for column in columns for r, c in enumerate(column) if delimited.is_number(c)]
-    marked = {mark: [(row, cell) for row, cell in numbers if mark in cell] for mark in ".,"}
-    if marked[","] and marked["."]:
-        row, cell = min(marked.values(), key=len)[0]
-        raise error(row, f"{cell} is ambiguous: the file has numbers with commas and with points")
-    unusual = "." if delimiter == ";" else ","
-    if marked[unusual] and all(_GROUPED[unusual].fullmatch(cell) for _, cell in marked[unusual]):
-        row, cell = marked[unusual][0]
-        raise error(row, f"{cell} is ambiguous: {unusual!r} may group thousands; save without it")
-    return [
-        [str(delimited.number(c)) if delimited.is_number(c) else c for c in column]
-        for column in columns
-    ]
-
-
-def _read_covariance(text: str, file: str) -> tuple[Sequence[Node] | None, Matrix, int | None]:
-    lines = [line.split() for line in text.split("\n") if line.strip()]
-    if lines and lines[0] == ["/covariance"]:
-        return _read_tetrad_covariance(lines[1:], file)
-    square = require_square(delimited.read_table(text, file), "a covariance")
-    values = np.array([[delimited.number(cell) for cell in row.cells] for row in square.rows])
-    return square.names, values, None
-
-
-def _read_tetrad_covariance(lines: list[list[str]], file: str) -> tuple[list[str], Matrix, int]:
-    """The sample size, the names, then the lower triangle."""
-    names = lines[1] if len(lines) > 1 else []
-    triangle = lines[2 : 2 + len(names)]
-    if not (
-        names
-        and re.fullmatch("[0-9]{1,15}", " ".join(lines[0]))
-        and [len(row) for row in triangle] == list(range(1, len(names) + 1))
-        and all(delimited.is_number(cell) for row in triangle for cell in row)
-    ):
-        raise ParseError("/covariance needs the sample size, the names and a lower triangle", file)
-    values = np.zeros((len(names), len(names)))
-    for place, row in enumerate(triangle):
-        values[place, : place + 1] = values[: place + 1, place] = list(map(delimited.number, row))
-    return names, values, int(lines[0][0])
+def as_covariance(covariance: Any, graph: Graph) -> tuple[Matrix, int | None]:
+    """Return the matrix in the order of the nodes, and the sample size if a file states it."""
+    found = Covariances(covariance, graph)
+    return found.block(range(len(graph.nodes))), found.sample_size
