@@ -16,6 +16,7 @@ from knowdag.formats.required import check_meaning, forbid, require, tiers
 from knowdag.formats.text import parse_knowledge
 from knowdag.model.errors import HiddenVariables, InvalidInput
 from knowdag.model.graph import Graph, numbered
+from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import Node
 from knowdag.model.optional import require as require_module
 from knowdag.model.ordered import in_fixed_order
@@ -111,6 +112,8 @@ def as_statements(knowledge: Any, graph: Graph, required: str = "exists") -> tup
                 )
         else:
             waiting.pop()
+    for statement in found if isinstance(graph, Graph) else ():
+        require_dag_statement(statement)
     return tuple(found)
 
 

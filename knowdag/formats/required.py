@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
-from knowdag.model.errors import InvalidInput
+from knowdag.model.errors import InvalidInput, LimitExceeded
 from knowdag.model.names import Node
-from knowdag.model.statements import Direct, NotDirect, Statement, Tiers
+from knowdag.model.statements import Ancestor, Direct, NotAncestor, NotDirect, Statement, Tiers
 
 MEANINGS = ("exists", "if-adjacent")
+PAIR_MEANINGS = ("required", "forbidden", "ancestor", "not-ancestor")
+MAX_STATEMENTS = 1_000_000
 _MOST_PAIRS_SPELT_OUT = 10_000
 
 
@@ -18,10 +20,30 @@ def check_meaning(required: str) -> None:
         raise InvalidInput(f"required must be one of {', '.join(MEANINGS)}; not {required!r}")
 
 
+def require_few(statements: int) -> None:
+    """Refuse a short input that would multiply into too many statements."""
+    if statements > MAX_STATEMENTS:
+        raise LimitExceeded(f"this would spell out more than {MAX_STATEMENTS:,} statements")
+
+
 def require(tail: Node, head: Node, required: str) -> Statement:
     """The edge exists, or only points this way if the two nodes are adjacent."""
     edge = Direct(tail, head)
     return edge if required == "exists" else NotDirect(head, tail)
+
+
+def listed(
+    tail: Node, head: Node, pairs: Container[tuple[Node, Node]], meaning: str, required: str
+) -> Statement:
+    """What one of a list of ``pairs`` says."""
+    if meaning != "required":
+        kinds = {"forbidden": NotDirect, "ancestor": Ancestor, "not-ancestor": NotAncestor}
+        return kinds[meaning](tail, head)
+    if (head, tail) not in pairs:
+        return require(tail, head, required)
+    # As in bnlearn, an edge listed both ways may point either way.
+    either = Direct(tail, head) | Direct(head, tail)
+    return either if required == "exists" else NotDirect(tail, head) | NotDirect(head, tail)
 
 
 def forbid(tails: Sequence[Node], heads: Sequence[Node]) -> list[Statement]:

@@ -1,199 +1,187 @@
-"""Graphs and knowledge in knowdag's own text syntax."""
+"""Graphs in knowdag's own text syntax."""
 
 from __future__ import annotations
 
-from knowdag.formats.builder import require_modest
-from knowdag.formats.tokens import END, WORD, Item, items
-from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
+import re
+from itertools import chain
+
+from knowdag.formats import builder, lone_names
+from knowdag.formats.builder import GraphBuilder
+from knowdag.formats.knowledge_text import parse_knowledge
+from knowdag.formats.tokens import END, WORD, Item, items, plain_lines, require_text
+from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered
-from knowdag.model.names import quote
-from knowdag.model.statements import (
-    MAX_NESTING,
-    Ancestor,
-    And,
-    Clause,
-    Direct,
-    Implies,
-    Leaf,
-    Not,
-    NotAncestor,
-    NotDirect,
-    Or,
-    Order,
-    Origin,
-    Root,
-    Statement,
-    Tiers,
-    located,
+from knowdag.model.names import fold, quote
+from knowdag.model.pag import Pag, numbered_pag
+
+__all__ = [
+    "DECLARATION",
+    "MARKS",
+    "collect",
+    "parse_graph",
+    "parse_knowledge",
+    "parse_pag",
+    "write_graph",
+]
+
+MARKS = {
+    "->": "->",
+    "<-": ">-",
+    "--": "--",
+    "<->": ">>",
+    "o->": "o>",
+    "<-o": ">o",
+    "o-o": "oo",
+    "o--": "o-",
+    "--o": "-o",
+}
+"""The marks at the left and right end of each kind of edge."""
+
+DECLARATION = re.compile(r"""^[^\S\n]*(?:nodes|hidden):[^\S\n]*[\w."']""", re.MULTILINE)
+"""A line that only our text has. A file with one may have no edge to be told by."""
+_OF_KNOWLEDGE = ("tiers", "order", "root", "leaf", "unconfounded")
+
+# Lines as programs write them are split in bulk. The bounds keep the matcher's stack small.
+_NAME = r"[\w.]+"
+_EDGE = rf"{_NAME} (?:{'|'.join(MARKS)}) {_NAME}"
+_PLAIN_LINES = re.compile(
+    rf"^(?:(?P<column>(?:{_EDGE}\n){{1,4096}})"
+    rf"|(?P<row>{_EDGE}(?:; {_EDGE}){{0,1000000}};?\n)"
+    rf"|(?P<nodes>{_NAME}(?:; {_NAME}){{50,1000000}}\n))",
+    re.MULTILINE,
 )
 
-_FORWARD = {"->": Direct, "!->": NotDirect, "~>": Ancestor, "!~>": NotAncestor}
-_BACKWARD = {"<-": Direct, "<~": Ancestor}
-_RANKINGS = {"tiers": Tiers, "order": Order}
-_EXTREMES = {"root": Root, "leaf": Leaf}
 
-
-def parse_graph(text: str, *, file: str | None = None) -> Graph:
+def parse_graph(text: str, *, file: str | None = None, clashes: bool = False) -> Graph:
     """Read a graph from text. ``file`` only names the source in messages.
+
+    With ``clashes``, ``A <-> B`` is PC's mark for two colliders that clash, for ``repair_graph``.
 
     >>> parse_graph("A -> B <- C; C -- D; E")
     <Graph A -> B; C -> B; C -- D; E>
+    >>> parse_graph("X <- U -> Y; hidden: U").hidden
+    {'U'}
     """
-    nodes: dict[str, None] = {}
-    edges: dict[tuple[str, str], tuple[str, int]] = {}
-    for item in items(_require_text(text, "read_graph"), file):
-        left = item.name()
-        nodes[left] = None
-        while (mark := item.peek()[0]) != END:
-            if mark not in ("->", "<-", "--"):
+    return collect(require_text(text, "read_graph"), file).graph(clashes=clashes)
+
+
+def parse_pag(text: str, *, file: str | None = None) -> Pag:
+    """Read a PAG or a MAG from text, with the edges ``->``, ``<->``, ``o->`` and ``o-o``.
+
+    >>> parse_pag("A o-> B; B <-> C; D o-> C").mark("B", "A")
+    'circle'
+    """
+    return collect(require_text(text, "read_pag"), file).pag()
+
+
+def collect(text: str, file: str | None) -> GraphBuilder:
+    """Read nodes and edges of any kind. Linear time."""
+    if len(text) > 4 * builder.MAX_EDGES:
+        builder.require_modest(0, sum(text.count(f" {mark} ") for mark in MARKS), file)
+    reader = _Reader(file)
+    text = plain_lines(text) + "\n"
+    done = 0
+    for match in _PLAIN_LINES.finditer(text):
+        reader.read_items(text[done : match.start()])
+        reader.read_plain(match[0], match.lastgroup)
+        done = match.end()
+    reader.read_items(text[done:])
+    return reader.finished()
+
+
+class _Reader:
+    def __init__(self, file: str | None) -> None:
+        self.builder = GraphBuilder(file, two_cycles=False)
+        self.line = 1
+        self.last_edge = 0
+        self.ends: list[list[str]] = []
+        self.lone: list[Item] = []
+        self.hidden: dict[str, int] = {}
+
+    def read_plain(self, text: str, shape: str | None) -> None:
+        words = text.replace(";", "").split()
+        count = text.count("\n")
+        if shape == "nodes":
+            self.builder.add_nodes(words)
+        else:
+            tails, heads = words[0::3], words[2::3]
+            lines = range(self.line, self.line + count) if count > 1 else [self.line] * len(tails)
+            self.builder.edges(tails, [MARKS[mark] for mark in words[1::3]], heads, lines)
+            self.ends += (tails, heads)
+            self.last_edge = lines[-1]
+        self.line += count
+
+    def read_items(self, text: str) -> None:
+        for item in items(text, self.builder.file, self.line) if text else ():
+            self.builder.line = item.line
+            if item.peek(1)[0] == ":":
+                self._read_declaration(item)
+            else:
+                self._read_chain(item)
+        self.line += text.count("\n")
+
+    def _read_declaration(self, item: Item) -> None:
+        keyword = item.name().lower()
+        item.take(":")
+        if keyword not in ("hidden", "nodes"):
+            hint = "; knowledge goes in a file of its own" if keyword in _OF_KNOWLEDGE else ""
+            raise item.error(f"expected hidden or nodes before ':', not {quote(keyword)}{hint}")
+        names = item.names()
+        if item.peek()[0] != END:
+            raise item.expected("','")
+        if keyword == "hidden":
+            self.hidden |= dict.fromkeys(names, item.line)
+        else:
+            self.builder.add_nodes(names)
+            self.builder.exact = True
+
+    def _read_chain(self, item: Item) -> None:
+        names = [item.name()]
+        self.builder.node(names[0])
+        while item.peek()[0] != END:
+            # Only its place tells the circle of `A o->B` from a node named o.
+            circle = item.peek(1)[0] == "->" and item.take(WORD, "o")
+            marks = MARKS.get("o->" if circle else item.peek()[0])
+            if marks is None:
                 raise item.expected("->, <- or --")
             item.cursor += 1
-            right = item.name()
-            nodes[right] = None
-            if mark == "<-":
-                _add_edge(edges, right, "->", left, item)
-            else:
-                _add_edge(edges, left, mark, right, item)
-            left = right
-    require_modest(len(nodes), len(edges), file)
-    return Graph(
-        [pair for pair, (mark, _) in edges.items() if mark == "->"],
-        [pair for pair, (mark, _) in edges.items() if mark == "--"],
-        nodes,
-    )
+            names.append(item.name())
+            self.builder.edge(names[-2], marks[0], marks[1], names[-1])
+        if len(names) > 1:
+            self.ends.append(names)
+            self.last_edge = item.line
+        else:
+            self.lone.append(item)
+
+    def finished(self) -> GraphBuilder:
+        if self.lone and not self.builder.exact:
+            lone_names.check(self.lone, set(chain.from_iterable(self.ends)), self.last_edge)
+        for name, line in self.hidden.items():
+            self.builder.line = line
+            if name not in self.builder.nodes:
+                # A slip here would leave the node that was meant open to adjustment.
+                if alike := [node for node in self.builder.nodes if fold(node) == fold(name)]:
+                    name = str(alike[0]) if len(alike) == 1 else name
+                else:
+                    warn(f"the hidden node {quote(name)} is on no edge", self.builder.file, line)
+            self.builder.hide(name)
+        return self.builder
 
 
-def _add_edge(
-    edges: dict[tuple[str, str], tuple[str, int]], a: str, mark: str, b: str, item: Item
-) -> None:
-    if a == b:
-        raise item.error(f"{quote(a)} has an edge to itself")
-    pair = (b, a) if (b, a) in edges else (a, b)
-    old_mark, line = edges.setdefault(pair, (mark, item.line))
-    if old_mark != mark or (mark == "->" and pair != (a, b)):
-        raise item.error(
-            f"this edge is given twice in different ways: {quote(a)} {mark} {quote(b)} here, "
-            f"and {quote(pair[0])} {old_mark} {quote(pair[1])} on line {line}"
-        )
-
-
-def write_graph(graph: Graph) -> str:
-    """Write a graph so that its nodes come back in the same order."""
-    _, arcs, lines = numbered(graph).pdag
-    for a, b in sorted({(b, a) for a, b in arcs}.intersection(arcs)):
-        pair = f"{quote(graph.nodes[a])} and {quote(graph.nodes[b])}"
-        raise InvalidInput(f"the text format cannot hold the two-cycle of {pair}; use json")
-    mentioned = list(dict.fromkeys(node for edge in (*arcs, *lines) for node in edge))
-    rows = numbered(graph).items()
-    if mentioned != list(range(len(mentioned))):
-        rows = ["; ".join(map(quote, graph.nodes)), *rows[: len(arcs) + len(lines)]]
+def write_graph(graph: Graph | Pag) -> str:
+    """Write a graph so that its nodes come back as they are, in the same order."""
+    if isinstance(graph, Pag):
+        rows, pairs = numbered_pag(graph).items(), [(a, b) for a, _, b in graph.edges]
+    else:
+        rows, pairs = numbered(graph).items(), [*graph.directed, *graph.undirected]
+        for a, b in (pair for pair in graph.directed if pair[::-1] in graph.directed):
+            pair = f"{quote(a)} and {quote(b)}"
+            raise InvalidInput(f"the text format cannot hold the two-cycle of {pair}; use json")
+    hidden = rows[-1:] if isinstance(graph, Graph) and graph.hidden else []
+    mentioned = tuple(dict.fromkeys(chain.from_iterable(pairs)))
+    names = [quote(node) for node in graph.nodes]
+    if names and (not pairs or len(set(map(fold, graph.nodes))) < len(names)):
+        rows = [f"nodes: {', '.join(names)}", *rows[: len(pairs)], *hidden]
+    elif mentioned != graph.nodes[: len(mentioned)]:
+        rows = ["; ".join(names), *rows[: len(pairs)], *hidden]
     return "".join(f"{row}\n" for row in rows)
-
-
-def parse_knowledge(text: str, *, file: str | None = None) -> tuple[Statement, ...]:
-    """Read statements from text. Each remembers ``file`` and its line.
-
-    >>> parse_knowledge("X ~> Y; root: A")
-    (Ancestor('X', 'Y'), Root({'A'}))
-    """
-    statements = []
-    for item in items(_require_text(text, "read_knowledge"), file):
-        try:
-            statement = _weighted(item, _formula(item, 0))
-        except ParseError:
-            raise
-        except InvalidInput as error:
-            raise item.error(str(error)) from None
-        except LimitExceeded as error:
-            raise LimitExceeded(str(item.error(str(error)))) from None
-        if item.peek()[0] != END:
-            raise item.expected("the end of the statement")
-        statements.append(located(statement, Origin(file, item.line)))
-    return tuple(statements)
-
-
-def _require_text(text: object, reader: str) -> str:
-    if not isinstance(text, str):
-        raise InvalidInput(f"expected text, not {type(text).__name__}; {reader} reads files")
-    return text
-
-
-def _weighted(item: Item, statement: Statement) -> Statement:
-    weight = item.peek()[1]
-    if not item.take("@"):
-        return statement
-    if weight == "certain":
-        return statement.certain()
-    try:
-        value = float(weight)
-    except ValueError:
-        raise item.error("a weight must be a positive number or the word certain") from None
-    return statement.weighted(value)
-
-
-def _formula(item: Item, depth: int) -> Statement:
-    """Read a formula: ``not`` binds tightest, then ``and``, ``or`` and ``=>``."""
-    options: list[Statement] = []
-    while not options or item.take(WORD, "or"):
-        terms = [_operand(item, depth)]
-        while item.take(WORD, "and"):
-            terms.append(_operand(item, depth))
-        options.append(And(*terms) if len(terms) > 1 else terms[0])
-    premise = Or(*options) if len(options) > 1 else options[0]
-    return Implies(premise, _formula(item, depth + 1)) if item.take("=>") else premise
-
-
-def _operand(item: Item, depth: int) -> Statement:
-    # Each level may be written with both a `not` and a bracket.
-    if depth > 2 * MAX_NESTING:
-        raise LimitExceeded(f"a formula may nest at most {MAX_NESTING} levels deep")
-    if item.take("("):
-        inner = _formula(item, depth + 1)
-        if not item.take(")"):
-            raise item.expected("')'")
-        return inner
-    following = item.peek(1)[0]
-    if following not in _FORWARD and following not in _BACKWARD and item.take(WORD, "not"):
-        return Not(_operand(item, depth + 1))
-    return _keyword_statement(item) if following == ":" else _arrow_statement(item)
-
-
-def _keyword_statement(item: Item) -> Statement:
-    keyword = item.name().lower()
-    item.take(":")
-    if keyword in _EXTREMES:
-        return _EXTREMES[keyword](_names(item))
-    if keyword not in _RANKINGS:
-        raise item.error(f"expected tiers, order, root or leaf before ':', not {quote(keyword)}")
-    groups = [_names(item)]
-    while item.take("<"):
-        groups.append(_names(item))
-    if len(groups) == 1:
-        raise item.expected("'<' and a later group")
-    return _RANKINGS[keyword](*groups)
-
-
-def _arrow_statement(item: Item) -> Statement:
-    left = item.name()
-    arrow = item.peek()[0]
-    if arrow not in _FORWARD and arrow not in _BACKWARD:
-        raise item.expected("->, !->, ~> or !~>")
-    item.cursor += 1
-    if arrow in _BACKWARD:
-        return _BACKWARD[arrow](item.name(), left)
-    if item.peek(1)[0] != "(" or not item.take(WORD, "any"):
-        return _FORWARD[arrow](left, item.name())
-    if arrow != "->":
-        raise item.error("any(...) can only follow ->; join other statements with or")
-    item.take("(")
-    heads = [] if item.peek()[0] == ")" else _names(item)
-    if not item.take(")"):
-        raise item.expected("',' or ')'")
-    return Clause(left, heads)
-
-
-def _names(item: Item) -> list[str]:
-    names = [item.name()]
-    while item.take(","):
-        names.append(item.name())
-    return names

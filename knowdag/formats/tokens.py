@@ -6,10 +6,11 @@ import re
 import sys
 from collections.abc import Iterator
 
-from knowdag.model.errors import HiddenVariables, ParseError
+from knowdag.model.errors import InvalidInput, ParseError
 from knowdag.model.names import is_word, quote
 
 WORD, QUOTED, END = "word", "quoted", "end"
+CIRCLES = ("o->", "o-o", "<-o", "o--", "--o")
 Token = tuple[str, str]
 """A kind and a text. The kind of a symbol is its plain spelling."""
 
@@ -23,14 +24,16 @@ _SPELLINGS = {
     "~>": ["⇝", "↝", "⇢"],
     "!~>": ["!⇝", "!↝", "!⇢"],
     "=>": ["⇒", "⟹"],
-    "<->": ["<-->", "↔"],
+    "<->": ["<-->", "↔", "⟷", *("<" + dash + ">" for dash in _DASHES)],
+    "*->": ["*-->", "*→", *("*" + dash + ">" for dash in _DASHES)],
+    "<-*": ["<--*", "←*"],
     **{symbol: [] for symbol in ("<~", "<", "(", ")", ",", ":", ";")},
 }
 _SYMBOLS = {other: plain for plain, others in _SPELLINGS.items() for other in (plain, *others)}
 _SPECIAL = "".join(sorted({c for symbol in _SYMBOLS for c in symbol if not c.isascii()}))
 _TOKEN = re.compile(
     rf"""\s*(?:
-      (?P<circle>(?<=\s)(?:o->|o-o|<-o|o--|--o)(?=\s))
+      (?P<circle>(?<=\s)(?:{"|".join(CIRCLES)})(?=\s))
     | (?P<word>[^\s\x00-\x2d\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\x7f“”„‘’{_SPECIAL}]+)
     | (?P<symbol>{"|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True)))})
     | (?P<quoted>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[“„”][^“”]*[”“]|‘[^’]*’)
@@ -42,7 +45,9 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)")
 _ESCAPED = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
-_LINE_BREAK = re.compile(r"\r\n?|\n")
+_LINE_BREAK = re.compile(r"\r\n?")
+# What follows the # of gene#2 or of C# -> Java is no comment.
+_REST_OF_A_NAME = re.compile(r"(?<=[\w.])#(?:\d|[\w.]*\s*(?:!?[-~]+>|<[-~]|--|[→←]))")
 
 
 class Item:
@@ -75,13 +80,16 @@ class Item:
         self.cursor += 1
         return text
 
+    def names(self) -> list[str]:
+        """Take one or more names, with commas between them."""
+        names = [self.name()]
+        while self.take(","):
+            names.append(self.name())
+        return names
+
     def expected(self, what: str) -> ParseError:
         """Describe the next token as a surprise."""
         kind, text = self.peek()
-        if kind == "<->":
-            edge = " ".join(token[1] for token in self.tokens[max(0, self.cursor - 1) :][:3])
-            reason = f"the edge {edge} allows a hidden common cause"
-            return HiddenVariables(reason, self.file, self.line, self.text)
         found = {END: "nothing more", WORD: quote(text), QUOTED: quote(text)}.get(kind, repr(kind))
         follows_name = self.cursor and self.tokens[self.cursor - 1][0] == WORD
         hint = " (put a name with spaces in quotes)" if kind == WORD and follows_name else ""
@@ -92,14 +100,21 @@ class Item:
         return ParseError(reason, self.file, self.line, self.text)
 
 
-def lines_of(text: str) -> list[str]:
-    """Split at the line ends of any system, and at nothing else."""
-    return _LINE_BREAK.split(text.removeprefix("\ufeff"))
+def require_text(text: object, reader: str) -> str:
+    """Refuse a path, or anything else that is no text."""
+    if not isinstance(text, str):
+        raise InvalidInput(f"expected text, not {type(text).__name__}; {reader} reads files")
+    return text
 
 
-def items(text: str, file: str | None) -> Iterator[Item]:
+def plain_lines(text: str) -> str:
+    """Turn the line ends of any system into newlines."""
+    return _LINE_BREAK.sub("\n", text.removeprefix("\ufeff"))
+
+
+def items(text: str, file: str | None, first_line: int = 1) -> Iterator[Item]:
     """Split text at line ends and semicolons. Linear time."""
-    for number, line in enumerate(lines_of(text), 1):
+    for number, line in enumerate(plain_lines(text).split("\n"), first_line):
         item = Item([], file, number, line)
         for match in _TOKEN.finditer(line.rstrip()):
             group = match.lastgroup or ""
@@ -112,6 +127,8 @@ def items(text: str, file: str | None) -> Iterator[Item]:
                 item = Item([], file, number, line)
             elif group != "comment":
                 item.tokens.append(_token(group, found, item))
+            elif _REST_OF_A_NAME.match(line, match.start(group)):
+                raise item.error("put a name that holds # in quotes, or a space before a comment")
         if item.tokens:
             yield item
 
@@ -120,7 +137,7 @@ def _token(group: str, found: str, item: Item) -> Token:
     if group == "symbol":
         return _SYMBOLS[found], found
     if group == "circle":
-        return "<->", found
+        return found, found
     if group == "weight":
         return "@", found
     if group == QUOTED:
