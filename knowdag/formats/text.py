@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from itertools import chain
 
 from knowdag.formats import builder, lone_names
@@ -44,12 +45,16 @@ _OF_KNOWLEDGE = ("tiers", "order", "root", "leaf", "unconfounded")
 # Lines as programs write them are split in bulk. The bounds keep the matcher's stack small.
 _NAME = r"[\w.]+"
 _EDGE = rf"{_NAME} (?:{'|'.join(MARKS)}) {_NAME}"
+_ANY_NAME = rf'(?:{_NAME}|"[^"\\\n]*")'
+_LOOSE_EDGE = re.compile(rf"({_ANY_NAME})[ \t]*(<->|->|--|<-)[ \t]*({_ANY_NAME})")
 _PLAIN_LINES = re.compile(
-    rf"^(?:(?P<column>(?:{_EDGE}\n){{1,4096}})"
-    rf"|(?P<row>{_EDGE}(?:; {_EDGE}){{0,1000000}};?\n)"
-    rf"|(?P<nodes>{_NAME}(?:; {_NAME}){{50,1000000}}\n))",
+    rf"^(?:(?P<column>(?:{_EDGE}\n){{1,512}})"
+    rf"|(?P<loose>(?:[ \t]*{_LOOSE_EDGE.pattern}[ \t;]*\n){{1,512}})"
+    r"|(?P<row>[\w.; <>-]{200,}\n))",
     re.MULTILINE,
 )
+_COLUMN = re.compile(rf"(?:{_EDGE}; ){{1,512}}")
+_NAMES = re.compile(rf"(?:{_NAME}; ){{1,512}}")
 
 
 def parse_graph(text: str, *, file: str | None = None, clashes: bool = False) -> Graph:
@@ -83,7 +88,7 @@ def collect(text: str, file: str | None) -> GraphBuilder:
     done = 0
     for match in _PLAIN_LINES.finditer(text):
         reader.read_items(text[done : match.start()])
-        reader.read_plain(match[0], match.lastgroup)
+        reader.read_plain(match)
         done = match.end()
     reader.read_items(text[done:])
     return reader.finished()
@@ -98,18 +103,38 @@ class _Reader:
         self.lone: list[Item] = []
         self.hidden: dict[str, int] = {}
 
-    def read_plain(self, text: str, shape: str | None) -> None:
-        words = text.replace(";", "").split()
+    def read_plain(self, match: re.Match[str]) -> None:
+        text = match[0]
         count = text.count("\n")
-        if shape == "nodes":
-            self.builder.add_nodes(words)
-        else:
-            tails, heads = words[0::3], words[2::3]
-            lines = range(self.line, self.line + count) if count > 1 else [self.line] * len(tails)
-            self.builder.edges(tails, [MARKS[mark] for mark in words[1::3]], heads, lines)
-            self.ends += (tails, heads)
-            self.last_edge = lines[-1]
+        lines = range(self.line, self.line + count)
+        if match["column"]:
+            words = text.split()
+            self._add_edges(words[0::3], words[1::3], words[2::3], lines)
+        elif match["loose"]:
+            tails, marks, heads = zip(*_LOOSE_EDGE.findall(text), strict=True)
+            self._add_edges(_unquoted(tails), marks, _unquoted(heads), lines)
+        elif not self._read_row(text.rstrip("; \n") + "; "):
+            return self.read_items(text)
         self.line += count
+
+    def _read_row(self, text: str) -> bool:
+        """Read a long line of edges and then nodes, unless it has anything else."""
+        done = 0
+        while match := _COLUMN.match(text, done):
+            done = match.end()
+        if _NAMES.sub("", text[done:]):
+            return False
+        if words := text[:done].replace(";", "").split():
+            self._add_edges(words[0::3], words[1::3], words[2::3], [self.line] * (len(words) // 3))
+        self.builder.add_nodes(text[done:].replace(";", "").split())
+        return True
+
+    def _add_edges(
+        self, tails: list[str], marks: Sequence[str], heads: list[str], lines: Sequence[int]
+    ) -> None:
+        self.builder.edges(tails, [MARKS[mark] for mark in marks], heads, lines)
+        self.ends += (tails, heads)
+        self.last_edge = lines[-1]
 
     def read_items(self, text: str) -> None:
         for item in items(text, self.builder.file, self.line) if text else ():
@@ -155,7 +180,7 @@ class _Reader:
 
     def finished(self) -> GraphBuilder:
         if self.lone and not self.builder.exact:
-            lone_names.check(self.lone, set(chain.from_iterable(self.ends)), self.last_edge)
+            lone_names.check(self.lone, chain.from_iterable(self.ends), self.last_edge)
         for name, line in self.hidden.items():
             self.builder.line = line
             if name not in self.builder.nodes:
@@ -166,6 +191,10 @@ class _Reader:
                     warn(f"the hidden node {quote(name)} is on no edge", self.builder.file, line)
             self.builder.hide(name)
         return self.builder
+
+
+def _unquoted(names: Sequence[str]) -> list[str]:
+    return [name.strip('"') for name in names]
 
 
 def write_graph(graph: Graph | Pag) -> str:
