@@ -29,9 +29,12 @@ from knowdag.model.errors import (
     UnsupportedQuery,
 )
 from knowdag.model.graph import Graph
+from knowdag.model.pag import Pag, project
 from knowdag.model.statements import (
     Ancestor,
     And,
+    Arrowhead,
+    Bidirected,
     Clause,
     Direct,
     Implies,
@@ -44,6 +47,7 @@ from knowdag.model.statements import (
     Root,
     Statement,
     Tiers,
+    Unconfounded,
 )
 
 __version__ = "0.1.0"
@@ -53,6 +57,8 @@ __all__ = [
     "AdjustmentFailure",
     "Ancestor",
     "And",
+    "Arrowhead",
+    "Bidirected",
     "Clause",
     "Conflict",
     "Direct",
@@ -75,6 +81,7 @@ __all__ = [
     "NotDirect",
     "Or",
     "Order",
+    "Pag",
     "Pairwise",
     "ParseError",
     "PossibleEffect",
@@ -84,6 +91,7 @@ __all__ = [
     "Root",
     "Statement",
     "Tiers",
+    "Unconfounded",
     "UnknownNode",
     "UnsupportedQuery",
     "as_graph",
@@ -94,6 +102,7 @@ __all__ = [
     "load",
     "parse_graph",
     "parse_knowledge",
+    "project",
     "read_graph",
     "read_knowledge",
     "repair_graph",

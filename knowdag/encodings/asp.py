@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import weakref
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
@@ -20,30 +22,31 @@ _SECONDS_BETWEEN_CHECKS = 0.05
 _LARGEST_INTEGER = 2**31 - 1
 
 
-class AspSolver(Optimiser):
-    """Answers from the definitions, with assumptions, cores and cautious reasoning."""
+class ClingoSolver(Optimiser):
+    """Answers from the definitions, with assumptions, cores and cautious reasoning.
 
-    def __init__(
-        self,
-        graph: Pdag,
-        statements: Sequence[Statement],
-        *,
-        any_v_structure: bool = False,
-    ) -> None:
-        self.graph = graph
+    Byte j of an orientation says whether the atom ``edge`` holds of ``shown[j]``.
+    """
+
+    def __init__(self, statements: Sequence[Statement], shown: Sequence[Edge]) -> None:
         self.statements = statements
-        self._switch = ["any_v_structure."] if any_v_structure else []
+        self._shown = shown
         self._grounded: tuple[clingo.Control, dict[Statement, int]] | None = None
 
     def text(self) -> str:
         """Return a program whose answer sets are the DAGs of the class."""
-        facts = Facts(self.graph)
+        facts = self._facts()
         for statement in self.statements:
             facts.add("require", facts.formula(statement))
         return self._with_rules(facts)
 
+    @abstractmethod
+    def _facts(self) -> Facts:
+        """Start the facts with those of the graph."""
+
+    @abstractmethod
     def _with_rules(self, facts: Facts, *more: str) -> str:
-        return "\n".join([program("dags", "knowledge", *more), *self._switch, *facts.lines, ""])
+        """Return the whole program, with ``more`` of the .lp files."""
 
     def _ground(self, text: str, *options: str) -> clingo.Control:
         deadline.check()
@@ -73,7 +76,7 @@ class AspSolver(Optimiser):
     def _switchable(self, extra: Statement | None) -> tuple[clingo.Control, dict[Statement, int]]:
         """Ground each statement, its negation and ``extra``, with a literal that requires it."""
         if self._grounded is None or (extra is not None and extra not in self._grounded[1]):
-            facts = Facts(self.graph)
+            facts = self._facts()
             numbers = {statement: facts.formula(statement) for statement in self.statements}
             if extra is not None and extra not in self._negated:
                 numbers[extra] = facts.formula(extra)
@@ -115,30 +118,33 @@ class AspSolver(Optimiser):
 
     @cached_property
     def _forward_atoms(self) -> list[clingo.Symbol]:
-        return [
-            clingo.Function("edge", list(map(clingo.Number, line))) for line in self.graph.lines
-        ]
+        return [clingo.Function("edge", list(map(clingo.Number, line))) for line in self._shown]
 
     def _orientation(self, symbols: Sequence[clingo.Symbol]) -> Orientation:
         shown = set(symbols)
         return bytes([atom in shown for atom in self._forward_atoms])
 
-    def forced(self) -> list[Edge]:
+    def _cautious(self) -> list[Edge]:
         """Cautious consequences come as ever better approximations; the last one is exact."""
         found: list[Sequence[clingo.Symbol]] = []
         self._search(self._ground(self.text(), "0", "--enum-mode=cautious"), found.append)
         edges = {(atom.arguments[0].number, atom.arguments[1].number) for atom in found[-1]}
-        return sorted(edges.difference(self.graph.arcs))
+        return sorted(edges)
 
     def orientations(self) -> Iterator[Orientation]:
         control = self._ground(self.text(), "0")
         with control.solve(yield_=True, async_=True) as handle:
-            while True:
-                handle.resume()
-                self._wait(handle)
-                if (model := handle.model()) is None:
-                    return
-                yield self._orientation(model.symbols(shown=True))
+            # A search that is still open when Python exits aborts the process.
+            stop = weakref.finalize(control, handle.cancel)
+            try:
+                while True:
+                    handle.resume()
+                    self._wait(handle)
+                    if (model := handle.model()) is None:
+                        return
+                    yield self._orientation(model.symbols(shown=True))
+            finally:
+                stop.detach()
 
     def count(self, limit: int) -> int:
         control = self._ground(self.text(), str(min(limit + 1, _LARGEST_INTEGER)))
@@ -157,7 +163,7 @@ class AspSolver(Optimiser):
                 "as whole numbers the weights add up to more than clingo's 32 bits hold; "
                 'round them, or use backend="auto"'
             )
-        facts = Facts(self.graph)
+        facts = self._facts()
         for index, (statement, weight) in enumerate(zip(self.statements, weights, strict=True)):
             facts.add("statement", index, facts.formula(statement))
             if weight is not None:
@@ -174,3 +180,24 @@ class AspSolver(Optimiser):
         except TimedOut:
             proven = False
         return Optimum(sorted(a.arguments[0].number for a in found[-1] if a.name == "kept"), proven)
+
+
+class AspSolver(ClingoSolver):
+    """The DAGs of a graph."""
+
+    def __init__(
+        self, graph: Pdag, statements: Sequence[Statement], *, any_v_structure: bool = False
+    ) -> None:
+        super().__init__(statements, graph.lines)
+        self.graph = graph
+        self._switch = ["any_v_structure."] if any_v_structure else []
+
+    def _facts(self) -> Facts:
+        return Facts(self.graph)
+
+    def _with_rules(self, facts: Facts, *more: str) -> str:
+        return "\n".join([program("dags", "knowledge", *more), *self._switch, *facts.lines, ""])
+
+    def forced(self) -> list[Edge]:
+        given = set(self.graph.arcs)
+        return [edge for edge in self._cautious() if edge not in given]

@@ -1,16 +1,15 @@
-"""The DAGs of a graph, and statements about them, as propositional clauses."""
+"""The DAGs of a graph as propositional clauses."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Literal
 
-from knowdag.encodings.limits import require_encodable
+from knowdag.encodings.formulas import Formulas
 from knowdag.model import deadline
-from knowdag.model import statements as st
-from knowdag.model.pdag import Edge, Pdag
+from knowdag.model.pdag import Pdag
 
 Shape = Literal["general", "chordal", "skeleton", "open"]
 """``general`` assumes nothing. ``chordal`` trusts that the skeleton is chordal, where forbidding
@@ -18,20 +17,16 @@ directed triangles forbids all cycles. ``skeleton`` allows any v-structure. ``op
 allows cycles too, for a caller that forbids them lazily; ``~>`` is then exact only without one."""
 
 
-class Cnf:
+class Cnf(Formulas):
     """Variable j + 1 is true where line j = (a, b) of the graph runs a -> b.
 
     Every other variable is a gate defined in both directions, or orders two nodes.
     """
 
     def __init__(self, graph: Pdag, shape: Shape) -> None:
+        super().__init__(graph.neighbours(), len(graph.lines))
         self.graph = graph
-        self.top = self.true = len(graph.lines) + 1
-        self.clauses: list[list[int]] = [[self.true]]
-        self._neighbours = graph.neighbours()
-        self._arc: dict[Edge, int] = {}
         self._reach: dict[frozenset[int], dict[int, int]] = {}
-        self._literals: dict[st.Statement, int] = {}
         for variable, (a, b) in enumerate(graph.lines, 1):
             self._arc[a, b], self._arc[b, a] = variable, -variable
         for a, b in graph.arcs:
@@ -45,81 +40,7 @@ class Cnf:
         elif shape != "open":
             self._forbid_cycles()
 
-    def fresh(self) -> int:
-        """Return a new variable."""
-        self.top += 1
-        return self.top
-
-    def arc(self, tail: int, head: int) -> int:
-        """Return the literal for ``tail -> head``."""
-        return self._arc.get((tail, head), -self.true)
-
-    def literal(self, statement: st.Statement) -> int:
-        """Return a literal that is true exactly where the statement holds."""
-        if statement not in self._literals:
-            self._literals[statement] = self._define(statement)
-        return self._literals[statement]
-
-    def _define(self, statement: st.Statement) -> int:
-        match statement:
-            case st.Direct():
-                return self.arc(statement.tail, statement.head)
-            case st.NotDirect():
-                return -self.arc(statement.tail, statement.head)
-            case st.Ancestor():
-                return self._path([statement.tail], [statement.head])
-            case st.NotAncestor():
-                return -self._path([statement.tail], [statement.head])
-            case st.Clause():
-                return self._any(self.arc(statement.tail, head) for head in statement.heads)
-            case st.Tiers():
-                tier = {node: t for t, group in enumerate(statement.groups) for node in group}
-                edges = self._edges_at(tier)
-                return -self._any(
-                    self.arc(a, b) for a, b in edges if tier.get(b, tier[a]) < tier[a]
-                )
-            case st.Order():
-                earlier: list[int] = []
-                paths = []
-                for group in statement.groups:
-                    paths.append(self._path(group, earlier))
-                    earlier += group
-                return -self._any(paths)
-            case st.Root():
-                return -self._any(self.arc(b, a) for a, b in self._edges_at(statement.nodes))
-            case st.Leaf():
-                return -self._any(self.arc(a, b) for a, b in self._edges_at(statement.nodes))
-            case st.Not():
-                return -self.literal(statement.parts[0])
-            case st.And():
-                return -self._any([-self.literal(part) for part in statement.parts])
-            case st.Or():
-                return self._any([self.literal(part) for part in statement.parts])
-            case st.Implies():
-                premise, conclusion = map(self.literal, statement.parts)
-                return self._any([-premise, conclusion])
-        raise TypeError(f"not a statement: {statement!r}")
-
-    def _edges_at(self, nodes: Iterable[int]) -> Iterator[Edge]:
-        return ((node, other) for node in nodes for other in self._neighbours[node])
-
-    def _any(self, literals: Iterable[int]) -> int:
-        options = [literal for literal in literals if literal != -self.true]
-        if self.true in options:
-            return self.true
-        if len(options) < 2:
-            return options[0] if options else -self.true
-        gate = self.fresh()
-        self._equate(gate, options)
-        return gate
-
-    def _equate(self, gate: int, options: Sequence[int]) -> None:
-        self.clauses.append([-gate, *options])
-        self.clauses += [[gate, -option] for option in options]
-
     def _path(self, sources: Iterable[int], targets: Sequence[int]) -> int:
-        if not targets:
-            return -self.true
         key = frozenset(sources)
         if key not in self._reach:
             self._reach[key] = self._reachable_from(sorted(key))
@@ -136,6 +57,7 @@ class Cnf:
                     reached[other] = self.fresh()
                     queue.append(other)
         for node in queue[len(sources) :]:
+            deadline.check()
             parents = [other for other in self._neighbours[node] if other in reached]
             ways = [-self._any([-reached[parent], -self.arc(parent, node)]) for parent in parents]
             self._equate(reached[node], ways)
@@ -188,7 +110,3 @@ class Cnf:
             self.clauses.append(list(sides))
         if -self.true not in sides:
             self.clauses.append([-side for side in sides])
-
-    def _check(self, coming: int) -> None:
-        deadline.check()
-        require_encodable(len(self.clauses) + coming, "SAT")

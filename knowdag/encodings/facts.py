@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from importlib.resources import files
 
 from knowdag.encodings.limits import require_encodable
+from knowdag.model import deadline
 from knowdag.model import statements as st
 from knowdag.model.pdag import Pdag
 
@@ -36,6 +37,7 @@ class Facts:
 
     def formula(self, statement: st.Statement) -> int:
         """State a statement's facts, and return the number of its formula."""
+        deadline.check()
         match statement:
             case st.Direct() | st.NotDirect():
                 found = self._new("some_edge", [(statement.tail, statement.head)])

@@ -4,10 +4,12 @@ import sys
 import time
 from itertools import combinations, pairwise
 
+import numpy as np
 import pytest
 
 import knowdag as kd
-from tests.helpers import BACKENDS, ODD_NAMES, ROOT, complete, pigeonhole
+from knowdag.encodings import lazy_paths
+from tests.helpers import BACKENDS, ODD_NAMES, ROOT, complete, pigeonhole, small_classes
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -90,3 +92,36 @@ def test_a_long_cycle_is_forbidden_where_any_v_structure_is_allowed(backend):
         kd.repair_graph(kd.Graph((), ring), certain, backend=backend)
     for six in combinations(certain, 6):
         assert kd.repair_graph(kd.Graph((), ring), six, backend=backend).cost == 1
+
+
+def test_a_half_read_asp_listing_lets_python_exit():
+    program = """
+import knowdag as kd
+dags = kd.restrict(kd.parse_graph("A -- B -- C -- D"), backend="asp").dags()
+dag = next(kd.restrict(kd.parse_graph("A -- B"), backend="asp").dags())
+print(next(dags).is_dag(), dag.is_dag())
+"""
+    run = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "True True\n", "")
+
+
+@pytest.mark.parametrize("most", [0, 1])
+def test_paths_that_are_spelt_out_after_all(most, monkeypatch):
+    monkeypatch.setattr(lazy_paths, "_MOST_CLAUSES_BEFORE_SPELLING_OUT", most)
+    for _, rc, dags in small_classes(60, seed=most, nodes=(4, 7)):
+        oracle = kd.restrict(rc.graph, rc.knowledge, backend="sat")
+        assert {dag.directed for dag in oracle.dags()} == set(dags)
+        assert oracle.mpdag().directed == frozenset.intersection(*dags)
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_the_sat_oracle_takes_an_order_over_a_thousand_nodes(step):
+    path = kd.Graph((), pairwise(range(1201)))
+    rc = kd.restrict(path, kd.Order(*range(0, 1201, step)), backend="sat")
+    # The one source may lie anywhere before the second node of the order.
+    assert rc.mpdag().directed == set(pairwise(range(step - 1, 1201)))
+    assert not rc.allows("900 ~> 600")
+
+
+def test_a_numpy_integer_is_a_timeout():
+    assert kd.restrict(complete(3), timeout=np.int64(60)).count() == 6
