@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import click
 
 from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
+from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
-from knowdag.engine.repair.knowledge import Repair
+from knowdag.engine.repair.knowledge import Repair, repairs
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.graph_files import write_graph
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.formats.knowledge_files import write_knowledge
+from knowdag.model.deadline import TimedOut
+from knowdag.model.errors import warn
 
 
 @click.command()
@@ -24,20 +27,28 @@ from knowdag.formats.knowledge_files import write_knowledge
 )
 @click.option("--certain", is_flag=True, help="Take every statement as certain.")
 @click.option(
+    "--split", is_flag=True, help="Let tiers, order, root, leaf and 'and' give way piece by piece."
+)
+@click.option(
     "--alternatives",
     type=click.IntRange(0, 10**6),
     default=0,
     metavar="N",
     help="Also show the next cheapest repairs.",
 )
-@click.option("-o", "--output", metavar="FILE", help="Save the repaired class as JSON.")
-@click.option("--graph-out", metavar="FILE", help="Write the repaired graph.")
-@click.option("--knowledge-out", metavar="FILE", help="Write the statements that were kept.")
+@click.option(
+    "-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the repaired class as JSON."
+)
+@click.option("--graph-out", type=OUTPUT_FILE, metavar="FILE", help="Write the repaired graph.")
+@click.option(
+    "--knowledge-out", type=OUTPUT_FILE, metavar="FILE", help="Write the statements that were kept."
+)
 @takes_problem
 def repair(
     problem: Problem,
     fix_graph: bool,
     certain: bool,
+    split: bool,
     alternatives: int,
     output: str | None,
     graph_out: str | None,
@@ -49,17 +60,15 @@ def repair(
         knowledge = [statement.certain() for statement in knowledge]
     changed = None
     if fix_graph:
-        changed = repair_graph(graph, knowledge, backend=problem.backend, timeout=problem.timeout)
+        changed = repair_graph(
+            graph, knowledge, backend=problem.backend, timeout=problem.timeout, split=split
+        )
         graph = changed.graph
     # The timeout is for the search, which has a best answer so far, and not for the rest.
-    repairs = (
-        replace(problem, timeout=None).restrict(graph, knowledge).repairs(timeout=problem.timeout)
-    )
-    best = changed.knowledge if changed else next(repairs)
-    candidates = (
-        islice(repairs, alternatives + bool(changed)) if alternatives and best.optimal else ()
-    )
-    others = [other for other in candidates if other.dropped != best.dropped][:alternatives]
+    untimed = replace(problem, timeout=None).restrict(graph, knowledge)
+    found = iter(()) if changed and not alternatives else repairs(untimed, problem.timeout, split)
+    best = changed.knowledge if changed else next(found)
+    others = _alternatives(found, best, alternatives)
     if output:
         best.restricted.save(output)
     if graph_out:
@@ -79,6 +88,17 @@ def repair(
     return YES
 
 
+def _alternatives(found: Iterator[Repair[Any]], best: Repair[Any], most: int) -> list[Repair[Any]]:
+    """Take the next repairs. If time runs out, the best one is still worth having."""
+    others: list[Repair[Any]] = []
+    try:
+        while best.optimal and len(others) < most and (other := next(found, None)):
+            others += [other] * (other.dropped != best.dropped)
+    except TimedOut:
+        warn("time ran out, so there may be more alternatives")
+    return others
+
+
 def _repair_value(repair: Repair[RestrictedClass]) -> dict[str, Any]:
     pairs = zip(repair.dropped, repair.conflicts, strict=True)
     return {
@@ -92,4 +112,5 @@ def _repair_value(repair: Repair[RestrictedClass]) -> dict[str, Any]:
 def _changes_value(repair: GraphRepair) -> dict[str, Any]:
     kinds = ("added_v_structures", "removed_v_structures", "lost_arrowheads", "new_arrowheads")
     changes = {kind: tuples_value(getattr(repair, kind)) for kind in kinds}
-    return {"cost": repair.cost, "optimal": repair.optimal, **changes}
+    final = graph_value(repair.restricted.mpdag())
+    return {"cost": repair.cost, "optimal": repair.optimal, **changes, "mpdag": final}

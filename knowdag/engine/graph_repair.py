@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
-from knowdag.engine.oracles import oracle
 from knowdag.engine.problem import BACKENDS, Knowledge, number_statement
-from knowdag.engine.repair.cheapest import Search, whole_weights
-from knowdag.engine.repair.knowledge import Repair
+from knowdag.engine.repair.cheapest import whole_weights
+from knowdag.engine.repair.knowledge import Repair, repairs
+from knowdag.engine.repair.nearest import WORK_WITH_NO_TIMEOUT, Nearest, first_order, nearest
+from knowdag.engine.repair.ordering import skeleton_of
+from knowdag.engine.repair.schedule import Schedule
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.objects import as_graph, as_statements
 from knowdag.model.arguments import one_of
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.deadline import checked_timeout
-from knowdag.model.errors import LimitExceeded
+from knowdag.model.errors import LimitExceeded, warn
 from knowdag.model.graph import Graph, numbered, with_edges
+from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import quote
-from knowdag.model.pdag import Pdag
-from knowdag.model.statements import Direct, Statement
+from knowdag.model.pieces import COMPOUND, Splitter, restated
+from knowdag.model.statements import Statement
 
 Triple = tuple[Any, Any, Any]
-MAX_TRIPLES = 500_000
+
+_LEAST_SHARE_FOR_THE_KNOWLEDGE = 0.25
+_ONLY_CERTAIN_COUNTS = (
+    "Only certain statements change the graph. To take them all so: --certain, or certain=True."
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ class GraphRepair:
 
     ``cost`` is the number of v-structures added or removed, plus that of arrowheads lost. A
     v-structure (a, b, c) is a -> b <- c. ``knowledge`` is the repair of the knowledge on the new
-    graph. ``optimal`` is false if the timeout ended the search first.
+    graph. ``optimal`` is false if the search was cut short, and the graph is the best found.
     """
 
     original: Graph
@@ -57,35 +66,48 @@ class GraphRepair:
     def __str__(self) -> str:
         rows = [self._heading()]
         for title, triples in (
-            (
-                "No longer a v-structure (two unlinked causes of one effect):",
-                self.removed_v_structures,
-            ),
-            ("Now a v-structure (two unlinked causes of one effect):", self.added_v_structures),
+            ("No longer a v-structure", self.removed_v_structures),
+            ("Now a v-structure", self.added_v_structures),
         ):
-            rows += _section(title, ["{} -> {} <- {}".format(*map(quote, t)) for t in triples])
-        lost = [
-            f"{quote(a)} -> {quote(b)} is now {self._now(a, b)}" for a, b in self.lost_arrowheads
+            colliders = ["{} -> {} <- {}".format(*map(quote, triple)) for triple in triples]
+            rows += _section(f"{title} (two unlinked causes of one effect):", colliders)
+        final = self.restricted.mpdag()
+        rows += _section("Arrows given up:", self._given_up(final))
+        follow = [
+            f"{quote(a)} -> {quote(b)}{self._by(a, b)}"
+            for a, b in final.directed
+            if (a, b) in self.original.undirected
         ]
-        rows += _section("Arrows given up:", lost)
-        open_before = [arc for arc in self.new_arrowheads if arc in self.original.undirected]
-        follow = [f"{quote(a)} -> {quote(b)}" for a, b in open_before]
         rows += _section("Edges that had no direction, and now must have this one:", follow)
         if self.restricted.knowledge or self.knowledge.dropped:
             rows += ["", str(self.knowledge)]
+        dropped = self.knowledge.dropped
+        # The knowledge's own report says this where it drops a compound statement.
+        if dropped and not any(isinstance(statement, COMPOUND) for statement in dropped):
+            rows += ["", _ONLY_CERTAIN_COUNTS]
         return "\n".join(rows)
 
     def _heading(self) -> str:
         if not self.cost:
-            return "The graph needs no repair."
+            dropped = self.knowledge.dropped
+            return "The graph was left as it is." if dropped else "The graph needs no repair."
         proof = "the fewest possible" if self.optimal else "not proven the fewest: time ran out"
         changes = "1 change" if self.cost == 1 else f"{self.cost} changes"
         return f"Repaired the graph with {changes} ({proof}). No link was added or removed."
 
-    def _now(self, a: Any, b: Any) -> str:
-        if (b, a) in self.graph.directed:
-            return f"{quote(b)} -> {quote(a)}"
-        return f"{quote(a)} -- {quote(b)}"
+    def _given_up(self, final: Graph) -> list[str]:
+        rows = []
+        for a, b in self.lost_arrowheads:
+            was = "<->" if (b, a) in self.original.directed else "->"
+            tail, head = (b, a) if (b, a) in final.directed else (a, b)
+            now = f"{quote(tail)} -- {quote(head)}"
+            if (tail, head) in final.directed:
+                now = f"{quote(tail)} -> {quote(head)}{self._by(tail, head)}"
+            rows.append(f"{quote(a)} {was} {quote(b)} is now {now}")
+        return rows
+
+    def _by(self, tail: Any, head: Any) -> str:
+        return "" if (tail, head) in self.graph.directed else ", by the knowledge"
 
 
 def _section(title: str, rows: list[str]) -> list[str]:
@@ -93,79 +115,123 @@ def _section(title: str, rows: list[str]) -> list[str]:
 
 
 def repair_graph(
-    graph: Any, knowledge: Knowledge = (), *, backend: str = "auto", timeout: float | None = None
+    graph: Any,
+    knowledge: Knowledge = (),
+    *,
+    backend: str = "auto",
+    timeout: float | None = None,
+    certain: bool = False,
+    split: bool = False,
 ) -> GraphRepair:
     """Find the valid class on the graph's skeleton that needs the fewest changes.
 
-    A change is a v-structure added or removed, or an arrowhead lost. Statements marked certain
-    are honoured; the others break ties, and are then repaired on the new graph. Raises
+    A change is a v-structure added or removed, or an arrowhead lost; PC's ``<->`` loses one.
+    Statements marked certain are honoured, and with ``certain`` all are. The others break ties,
+    and are then repaired on the new graph, piece by piece with ``split``. Raises
     ``InconsistentKnowledge`` if no DAG with this skeleton satisfies the certain ones.
+
+    The problem is NP-hard. Where the exact search does not end within ``timeout``, or within a
+    fixed amount of work if none is given, a local search answers, and ``optimal`` is false.
 
     >>> repair_graph(Graph([("A", "B"), ("B", "C"), ("C", "A")]), "A -> B; B -> C").graph
     <Graph A -> B; B -> C; A -> C>
+    >>> repair_graph(Graph([("A", "B"), ("C", "B")]), "tiers: B < C", certain=True).graph
+    <Graph A -> B; B -> C>
     """
     original = as_graph(graph)
     one_of(backend, "backend", BACKENDS)
     timeout = checked_timeout(timeout)
     statements = as_statements(knowledge, original)
-    pdag = numbered(original).pdag
-    edges = dict.fromkeys((min(edge), max(edge)) for edge in (*pdag.arcs, *pdag.lines))
-    skeleton = Pdag(pdag.size, (), list(edges))
-    triples = _unshielded_triples(skeleton)
-    before = _colliders(pdag, triples)
-    wishes = [Direct(*arc) for arc in pdag.arcs] + [_wish(t, t in before) for t in triples]
-    weights = whole_weights(statements)
-    one_change = 1 + sum(weight or 0 for weight in weights)
-    find = numbered(original).find
-    everything = [*(number_statement(statement, find) for statement in statements), *wishes]
-    solver = oracle(backend, skeleton, everything, any_v_structure=True)
-    search = Search(solver, [*weights, *[one_change] * len(wishes)], timeout)
-    if (conflict := search.certain_conflict()) is not None:
-        reason = "A repair keeps the graph's links, and no DAG with those links makes this true."
-        raise InconsistentKnowledge(Conflict(tuple(statements[i] for i in conflict), reason))
-    optimum = next(search.cheapest_first())
-    found = solver.find(optimum.kept)
-    assert found is not None, "the statements that were kept hold in some DAG"
-    dag = skeleton.oriented(found)
-    after = _colliders(dag, triples)
-    kept = set(dag.arcs).intersection(pdag.arcs)
-    pattern = skeleton.directing([*kept, *((end, b) for a, b, c in after for end in (a, c))])
-    repaired = RestrictedClass(with_edges(original, pattern)).mpdag()
-
-    def named(chosen: set[Triple]) -> tuple[Triple, ...]:
-        names = original.nodes
-        return tuple((names[a], names[b], names[c]) for a, b, c in sorted(chosen))
-
+    for statement in statements:
+        require_dag_statement(statement)
+    if certain:
+        statements = tuple(statement.certain() for statement in statements)
+    schedule = Schedule(timeout)
+    with schedule.setting_up():
+        repaired = _as_it_is(original, statements, backend)
+    found = Nearest([], [], [], proven=True)
+    if repaired is None:
+        most_work = WORK_WITH_NO_TIMEOUT if timeout is None else math.inf
+        found = _nearest(original, statements, split, backend, schedule, most_work)
+        repaired = _class_of(original, found.order)
+    if not found.proven and timeout is None:
+        warn(
+            "the exact search for a repair was stopped at its limit of work, and a local search "
+            "gave this one; give a timeout to search for longer, or for less long"
+        )
+    rest = timeout and max(schedule.left(), _LEAST_SHARE_FOR_THE_KNOWLEDGE * timeout)
+    names = original.nodes
     return GraphRepair(
         original,
         repaired,
-        named(after - before),
-        named(before - after),
+        tuple((names[a], names[b], names[c]) for a, b, c in sorted(found.added)),
+        tuple((names[a], names[b], names[c]) for a, b, c in sorted(found.removed)),
         tuple(arc for arc in original.directed if arc not in repaired.directed),
         tuple(arc for arc in repaired.directed if arc not in original.directed),
-        optimum.proven,
-        RestrictedClass(repaired, statements, backend=backend).repair(timeout=timeout),
+        found.proven,
+        next(repairs(RestrictedClass(repaired, statements, backend=backend), rest, split)),
     )
 
 
-def _unshielded_triples(skeleton: Pdag) -> list[Triple]:
-    neighbours = skeleton.neighbours()
-    if sum(len(row) * (len(row) - 1) // 2 for row in neighbours) > MAX_TRIPLES:
-        raise LimitExceeded(f"graph repair takes at most {MAX_TRIPLES:,} pairs of touching edges")
-    return [
-        (a, middle, c)
-        for middle, row in enumerate(neighbours)
-        for a, c in combinations(sorted(row), 2)
-        if c not in neighbours[a]
-    ]
+def _as_it_is(graph: Graph, statements: Sequence[Statement], backend: str) -> Graph | None:
+    """Return the graph's MPDAG if it needs no change, in the time of one consistency check."""
+    if backend in ("sat", "asp") or numbered(graph).essential_if_any is None:
+        return None
+    unchanged = RestrictedClass(graph)
+    certain = [statement for statement in statements if statement.weight == math.inf]
+    return unchanged.mpdag() if unchanged.add(certain).is_consistent() else None
 
 
-def _colliders(graph: Pdag, triples: list[Triple]) -> set[Triple]:
-    arcs = set(graph.arcs)
-    return {(a, b, c) for a, b, c in triples if (a, b) in arcs and (c, b) in arcs}
+def _nearest(
+    graph: Graph,
+    statements: Sequence[Statement],
+    split: bool,
+    backend: str,
+    schedule: Schedule,
+    most_work: float,
+) -> Nearest:
+    pdag, find = numbered(graph).pdag, numbered(graph).find
+    with schedule.setting_up():
+        own = [number_statement(statement, find) for statement in statements]
+        weights = whole_weights(statements)
+        start = order_on_links(graph, [s for s in statements if s.weight == math.inf])
+        weighted = list(zip(own, weights, strict=True))
+        if split:
+            sources, pieces = Splitter(skeleton_of(pdag)).split(own, list(map(bool, weights)))
+            weighted = [(piece, weights[i]) for i, piece in zip(sources, pieces, strict=True)]
+    return nearest(pdag, weighted, start, backend, schedule, most_work)
 
 
-def _wish(triple: Triple, collides: bool) -> Statement:
-    a, middle, c = triple
-    collider = Direct(a, middle) & Direct(c, middle)
-    return collider if collides else ~collider
+def order_on_links(graph: Graph, statements: Sequence[Statement]) -> list[int]:
+    """Order the node numbers so that the statements hold when the graph's links follow the order.
+
+    Raises ``InconsistentKnowledge`` if there is no such order.
+    """
+    pdag, find = numbered(graph).pdag, numbered(graph).find
+    own = [number_statement(statement, find) for statement in statements]
+    order, conflict = first_order(pdag, own)
+    if conflict is None:
+        return order
+    guilty, wholes = tuple(statements[i] for i in conflict), [own[i] for i in conflict]
+    narrowed = guilty
+    with suppress(LimitExceeded):
+        sources, pieces = Splitter(skeleton_of(pdag)).split(wholes, [True] * len(wholes))
+        places = first_order(pdag, pieces)[1] or ()
+        narrowed = tuple(
+            guilty[source]
+            if piece is wholes[source]
+            else restated(piece, guilty[source], graph.nodes)
+            for source, piece in ((sources[place], pieces[place]) for place in places)
+        )
+    reason = "A repair keeps the graph's links, and no DAG with those links makes this true."
+    raise InconsistentKnowledge(Conflict(guilty, reason, pieces=narrowed))
+
+
+def _class_of(graph: Graph, order: Sequence[int]) -> Graph:
+    """Return the MPDAG of the DAGs that are equivalent to an order's, and keep the same arrows."""
+    pdag = numbered(graph).pdag
+    skeleton = skeleton_of(pdag)
+    dag = skeleton.oriented(skeleton.orientation(order))
+    kept = set(dag.arcs).intersection(pdag.arcs)
+    compelled = numbered(with_edges(graph, dag)).essential.cpdag.arcs
+    return RestrictedClass(with_edges(graph, skeleton.directing([*kept, *compelled]))).mpdag()

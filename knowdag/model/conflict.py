@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from knowdag.model.errors import KnowdagError
 from knowdag.model.names import Node, quote
 from knowdag.model.statements import Statement
+
+_LONGEST_STATEMENT_QUOTED = 50
 
 
 @dataclass(frozen=True)
@@ -16,12 +18,17 @@ class Conflict:
     ``reason`` says why they clash. ``edges`` are the directed edges of the graph, beyond its
     CPDAG's, that take part. ``stuck``, where it is not empty, is a certificate: none of these
     nodes can be a sink among the others.
+
+    ``pieces`` are the statements narrowed down: in place of tiers, say, the pair that offends.
+    ``arrows`` are the graph's arrows that offend: ``edges``, and all that defy a lone statement.
     """
 
     statements: tuple[Statement, ...]
     reason: str
     stuck: tuple[Node, ...] = ()
     edges: tuple[tuple[Node, Node], ...] = ()
+    pieces: tuple[Statement, ...] = field(default=(), compare=False, repr=False)
+    arrows: tuple[tuple[Node, Node], ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         count = len(self.statements)
@@ -32,7 +39,7 @@ class Conflict:
         )
         rows = [with_origin(statement) for statement in self.statements]
         rows += [f"{quote(a)} -> {quote(b)}  (part of the graph)" for a, b in self.edges]
-        return "\n".join([heading, *(f"  {row}" for row in rows), self.reason])
+        return "\n".join([heading, *(f"  {row}" for row in rows), *narrowing(self), self.reason])
 
 
 class InconsistentKnowledge(KnowdagError):
@@ -41,6 +48,21 @@ class InconsistentKnowledge(KnowdagError):
     def __init__(self, conflict: Conflict) -> None:
         super().__init__(conflict)
         self.conflict = conflict
+
+
+def narrowing(conflict: Conflict) -> list[str]:
+    """Return the line that narrows a conflict down, if it has a compound statement."""
+    if not conflict.pieces or conflict.pieces == conflict.statements:
+        return []
+    narrower = [piece for piece in conflict.pieces if piece not in conflict.statements]
+    what = "piece that offends is" if len(narrower) == 1 else "pieces that offend are"
+    return [f"The {what} {'; '.join(str(piece.weighted(1)) for piece in narrower)}."]
+
+
+def briefly(statement: Statement) -> str:
+    """Write a statement, or the start of a long one."""
+    text = str(statement)
+    return text[:_LONGEST_STATEMENT_QUOTED] + " ..." * (len(text) > _LONGEST_STATEMENT_QUOTED)
 
 
 def with_origin(statement: Statement) -> str:

@@ -1,0 +1,226 @@
+"""What ``check`` says after a conflict: all that offends, and the commands that mend it."""
+
+from __future__ import annotations
+
+import math
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import fields
+from itertools import count
+from typing import Any, NamedTuple
+
+import click
+
+from knowdag.cli.output import plural, tuples_value
+from knowdag.cli.problem import Problem
+from knowdag.engine.defiance import Defiance, shown_arrows
+from knowdag.engine.graph_repair import order_on_links
+from knowdag.engine.problem import number_statement
+from knowdag.formats.json_format import statement_value
+from knowdag.model import deadline
+from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly
+from knowdag.model.errors import LimitExceeded
+from knowdag.model.graph import Graph, Pair, numbered
+from knowdag.model.mag_statements import require_dag_statement
+from knowdag.model.names import quote
+from knowdag.model.pieces import restated
+from knowdag.model.statements import Statement
+
+_SECONDS_TO_TRY_A_WAY = 5.0
+_MOST_EDGES_WITH_NO_TIMEOUT = 300
+_SECONDS_FOR_A_LARGE_GRAPH = 30
+_NO_LINKS = "no way to direct the graph's links makes this true"
+
+
+class Offence(NamedTuple):
+    """The ``arrows`` that refute a ``piece`` of a statement; none if it needs a missing link."""
+
+    statement: Statement
+    piece: Statement
+    arrows: list[Pair]
+
+
+class Way(NamedTuple):
+    """A way out, with its command, or with the reason why it is closed."""
+
+    key: str
+    title: str
+    words: list[str] | None = None
+    obstacle: str = ""
+
+
+def offences(graph: Graph, knowledge: Sequence[Statement]) -> list[Offence]:
+    """Find each piece of the knowledge that the graph refutes. The graph need not be valid."""
+    for statement in knowledge:
+        require_dag_statement(statement)
+    edges = numbered(graph)
+    essential = edges.essential_if_any
+    defiance = Defiance(edges.pdag if essential is None else shown_arrows(essential))
+    return [
+        Offence(statement, restated(piece, statement, edges.names), edges.pairs(arrows))
+        for statement in knowledge
+        for piece, arrows in defiance.of(number_statement(statement, edges.find))
+    ]
+
+
+def offences_value(found: Sequence[Offence]) -> list[dict[str, Any]]:
+    """Return offences as JSON values."""
+    return [
+        {"statement": statement_value(whole), "piece": str(piece), "arrows": tuples_value(arrows)}
+        for whole, piece, arrows in found
+    ]
+
+
+def offences_text(found: Sequence[Offence]) -> Iterator[str]:
+    """List the arrows under the statement that they defy, and then the missing links."""
+    if total := len({arrow for offence in found for arrow in offence.arrows}):
+        verb = "defies" if total == 1 else "defy"
+        yield from ("", f"{plural(total, 'arrow')} of the graph {verb} the knowledge:")
+    last = None
+    for statement, piece, arrows in (offence for offence in found if offence.arrows):
+        if statement is not last:
+            last = statement
+            yield f"  Against {_placed(statement, briefly(statement))}"
+        row = "; ".join(f"{quote(tail)} -> {quote(head)}" for tail, head in arrows)
+        is_plain = piece == statement or len(arrows) == 1
+        yield f"    {row}" if is_plain else f"    {row}  (against {piece.weighted(1)})"
+    if missing := [offence.piece for offence in found if not offence.arrows]:
+        yield from ("", "The graph lacks the links for:")
+        yield from (f"  {_placed(piece, str(piece))}" for piece in missing)
+
+
+def _placed(statement: Statement, text: str) -> str:
+    origin = statement.origin
+    return f"{text}  ({origin})" if origin and origin.file else text
+
+
+def ways_out(
+    problem: Problem, graph: Graph, knowledge: Sequence[Statement], data: str | None
+) -> list[Way]:
+    """Offer each way out. One that is known to fail gets its reason in place of a command."""
+    given = shared_words(problem)
+    is_valid = numbered(graph).essential_if_any is not None
+    certain = [statement for statement in knowledge if statement.weight == math.inf]
+    is_large = len(graph.directed) + len(graph.undirected) > _MOST_EDGES_WITH_NO_TIMEOUT
+    repair = ["knowdag", "repair", *given]
+    if is_large and problem.timeout is None:
+        repair += ["--timeout", str(_SECONDS_FOR_A_LARGE_GRAPH)]
+    refit = ["knowdag", "refit", *given, "--data", data or "DATA"]
+    ways = [
+        *(_whole_class(problem, graph, knowledge) if is_valid else ()),
+        _way(
+            "trust_graph",
+            "Trust the graph, and drop only the pieces of knowledge that offend"
+            if is_valid
+            else "Trust the graph as far as it is valid, and drop the knowledge that then offends",
+            [*repair, *["--fix-graph"] * (not is_valid), "--split"],
+            _conflict(problem, graph, certain, on_links=not is_valid),
+            "the graph defies what is marked certain" if is_valid else _NO_LINKS,
+        ),
+        _way(
+            "trust_knowledge",
+            "Trust the knowledge, and change the fewest arrows (the data may reject the result)",
+            [*repair, "--fix-graph", "--certain"],
+            _conflict(problem, graph, knowledge, on_links=True),
+            _NO_LINKS,
+        ),
+        _way(
+            "ask_data",
+            "Ask the data for a graph that fits both"
+            + ("" if data else " (put your data file for DATA, or give check --data)"),
+            refit,
+        ),
+    ]
+    return ways if knowledge else [way for way in ways if way.key != "trust_knowledge"]
+
+
+def _way(
+    key: str, title: str, words: list[str], conflict: Conflict | None = None, why: str = ""
+) -> Way:
+    if conflict is None:
+        return Way(key, title, [*words, "-o", _unused(key)])
+    pieces = "; ".join(briefly(piece.weighted(1)) for piece in conflict.pieces)
+    return Way(key, title.split(",")[0], obstacle=f"{why}: {pieces}")
+
+
+def _conflict(
+    problem: Problem, graph: Graph, knowledge: Sequence[Statement], *, on_links: bool
+) -> Conflict | None:
+    """Return a conflict on the graph, or on its mere links, if one is found quickly."""
+    try:
+        with suppress(LimitExceeded), deadline.running(problem.timeout or _SECONDS_TO_TRY_A_WAY):
+            if not on_links:
+                return problem.restrict(graph, knowledge).conflict()
+            order_on_links(graph, knowledge)
+    except InconsistentKnowledge as error:
+        return error.conflict
+    return None
+
+
+def _whole_class(problem: Problem, graph: Graph, knowledge: Sequence[Statement]) -> Iterator[Way]:
+    """A search by score returns one DAG of a class, and only some of its arrows mean anything."""
+    given = numbered(graph).essential.given
+    if not given:
+        return
+    title = (
+        f"The graph {'is one DAG' if graph.is_dag() else 'directs more than its CPDAG'}, and data "
+        f"alone cannot tell {len(given):,} of its arrows. If it was learned, use its whole class"
+    )
+    with suppress(LimitExceeded), deadline.running(problem.timeout or _SECONDS_TO_TRY_A_WAY):
+        if problem.restrict(graph.cpdag(), knowledge).is_consistent():
+            title += ", in which the knowledge holds"
+        elif graph.is_dag():
+            title += " (a conflict remains there)"
+        else:
+            return
+    yield Way("whole_class", title, ["knowdag", "check", *shared_words(problem), "--cpdag"])
+
+
+def ways_value(ways: Sequence[Way]) -> dict[str, list[str]]:
+    """Return each command as a list of words."""
+    return {way.key: way.words for way in ways if way.words}
+
+
+def ways_text(ways: Sequence[Way]) -> Iterator[str]:
+    """Write each command on a line of its own."""
+    yield from ("", "Ways out:")
+    for way in sorted(ways, key=lambda way: way.words is not None):
+        if way.words is None:
+            yield f"  {way.title}: not possible, as {way.obstacle}"
+        else:
+            yield from (f"  {way.title}:", f"    {_command_line(way.words)}")
+
+
+def shared_words(problem: Problem) -> list[str]:
+    """Return the running command's graph, knowledge and shared options, as they were given."""
+    context = click.get_current_context()
+    shared = {field.name for field in fields(problem)} - {"as_json"}
+    files, options = [], []
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        source = context.get_parameter_source(name)
+        if name not in shared or source is not click.core.ParameterSource.COMMANDLINE:
+            continue
+        value = context.params[name]
+        for item in map(str, value if isinstance(value, tuple) else [value]):
+            if not isinstance(parameter, click.Option):
+                files.append(os.path.join(os.curdir, item) if item.startswith("-") else item)
+            else:
+                options += [parameter.opts[-1], *([] if parameter.is_flag else [item])]
+    return [*files, *options]
+
+
+def _unused(key: str) -> str:
+    """Name an output, so that running a suggestion never overwrites a file."""
+    names = (f"{key}{f'_{number}' * (number > 1)}.json" for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _command_line(words: Sequence[str]) -> str:
+    if os.name != "nt":
+        return shlex.join(words)
+    # Windows' shells know no single quotes, and would take the > of an arrow for a redirection.
+    quoted = ('"{}"'.format(word.replace('"', '\\"')) for word in words)
+    return " ".join(w if shlex.quote(w) == w else q for w, q in zip(words, quoted, strict=True))
