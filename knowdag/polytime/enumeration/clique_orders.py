@@ -2,14 +2,24 @@
 
 This contains counting linear extensions, so it is the one step that can take exponential time.
 Sets of nodes are bit masks over the nodes that the clauses mention; the others only add factorials.
+
+Linked nodes that fit a machine word go to ``Extensions``. The reference recursion here takes any
+number, and its steps are the measure by which ``Census`` chooses how to number the DAGs, so they
+must never change.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations
+from threading import Lock
+from typing import NamedTuple
 
+from knowdag.model.pdag import Edge, components
 from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.extensions import WORD_SIZE, Extensions
 from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.peeling import Dcc
 
@@ -27,11 +37,39 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= bit
 
 
+class _Cluster(NamedTuple):
+    """Nodes that no clause links to any others: the bits of ``mask``, from ``shift`` up."""
+
+    mask: int
+    shift: int
+    counter: Extensions | None
+
+
+def _clustered(clauses: Sequence[Dcc]) -> list[list[int]]:
+    """Split the nodes mentioned, unless one word holds them all."""
+    nodes = sorted({node for tail, heads in clauses for node in (tail, *heads)})
+    if len(nodes) <= WORD_SIZE:
+        return [nodes]
+    place = {node: number for number, node in enumerate(nodes)}
+    links: list[list[int]] = [[] for _ in nodes]
+    for tail, heads in clauses:
+        for head in heads:
+            links[place[tail]].append(place[head])
+            links[place[head]].append(place[tail])
+    clusters: dict[int, list[int]] = {}
+    for node, first in zip(nodes, components(links), strict=True):
+        clusters.setdefault(first, []).append(node)
+    return list(clusters.values())
+
+
 class CliqueRules:
     """The clauses that lie inside ``clique``. Other cliques with the same ones share this."""
 
     def __init__(self, clique: Sequence[int], clauses: Sequence[Dcc], budget: Budget) -> None:
-        nodes = sorted({node for tail, heads in clauses for node in (tail, *heads)})
+        self.clique = clique
+        self._clauses = clauses
+        self._members = _clustered(clauses)
+        nodes = [node for members in self._members for node in members]
         self.bit = {node: 1 << place for place, node in enumerate(nodes)}
         self._after = dict.fromkeys(self.bit.values(), 0)
         self._before = dict(self._after)
@@ -48,8 +86,8 @@ class CliqueRules:
         self._wide: Wide = tuple(wide)
         self._known: dict[tuple[int, Wide], int] = {}
         self._asked: dict[tuple[int, int], int] = {}
-        self._budget = budget
         self._account = budget.account("clique", clique)
+        self._lock = Lock()
 
     def mask(self, nodes: Iterable[int]) -> int:
         """Return the mask of some of the clique's nodes."""
@@ -63,22 +101,91 @@ class CliqueRules:
         """
         if not mask & self.tails:
             return math.factorial(size)
-        if (mask, later) not in self._asked:
-            self._asked[mask, later] = self._mentioned_orders(mask, later)
-        return self._asked[mask, later] * math.perm(size, size - mask.bit_count())
+        orders = self._asked.get((mask, later))
+        if orders is None:
+            orders = self._asked[mask, later] = self._mentioned_orders(mask, later)
+        return orders * math.perm(size, size - mask.bit_count())
 
-    def _mentioned_orders(self, mask: int, later: int) -> int:
-        earlier = ~(mask | later)
-        if any(self._after[bit] & earlier for bit in bits(mask & self.tails)):
-            return 0
-        wide = tuple((t, heads & mask) for t, heads in self._wide if t & mask and not heads & later)
-        return run(self._orders(mask, wide)) if self._can_hold(mask, wide) else 0
+    def reversed_pairs(self, nodes: Sequence[int], later: int, budget: Budget) -> dict[Edge, int]:
+        """For each pair (a, b) of these mentioned nodes, count their orders with b before a.
+
+        Each pair costs part of a count: only the groups that hold both its nodes are new.
+        """
+        mask, account = self.mask(nodes), budget.account("clique", self.clique)
+        counter = self._clusters[0].counter
+        if len(self._clusters) > 1 or counter is None:
+            return {
+                pair: self._reversed(*pair, mask, later, budget) for pair in combinations(nodes, 2)
+            }
+        bit, gone = self.bit, self._clusters[0].mask & ~(mask | later)
+        with self._lock:
+            return {
+                (a, b): counter.count_with(mask, gone, bit[b], bit[a], account)
+                for a, b in combinations(nodes, 2)
+            }
+
+    def _reversed(self, a: int, b: int, mask: int, later: int, budget: Budget) -> int:
+        """Count afresh, with one more clause, the clusters of two nodes."""
+        orders, bit = self.count(mask.bit_count(), mask, later), self.bit
+        if (self._after[bit[a]] | self._before[bit[a]]) & bit[b]:
+            return orders if self._after[bit[b]] & bit[a] else 0
+        own = sum(c.mask for c in self._clusters if c.mask & (bit[a] | bit[b]))
+        clauses = [clause for clause in self._clauses if bit[clause[0]] & own]
+        budget.account("clique", self.clique).spend(len(self._clauses) // 8 + 4 * len(clauses))
+        rules = CliqueRules(self.clique, [*clauses, (b, (a,))], budget)
+        inside, beyond = ([n for n in rules.bit if bit[n] & part] for part in (mask, later))
+        narrower = rules.count(len(inside), rules.mask(inside), rules.mask(beyond))
+        return orders * narrower // self.count(len(inside), mask & own, later)
 
     def trim(self) -> None:
         """Forget states, so that listing for ever needs bounded memory."""
         for states in (self._known, self._asked):
             if len(states) > _MOST_STATES_ADDED_BY_LISTING:
                 states.clear()
+        with self._lock:
+            for _, _, counter in self._clusters:
+                if counter:
+                    counter.prepare_ranking(_MOST_STATES_ADDED_BY_LISTING)
+
+    @cached_property
+    def _clusters(self) -> list[_Cluster]:
+        clusters, shift = [], 0
+        for members in self._members:
+            mask, counter = self.mask(members), None
+            if len(members) <= WORD_SIZE:
+                after = [self._after[self.bit[node]] >> shift for node in members]
+                wide = [(t >> shift, heads >> shift) for t, heads in self._wide if t & mask]
+                counter = Extensions(after, wide)
+            clusters.append(_Cluster(mask, shift, counter))
+            shift += len(members)
+        return clusters
+
+    def _mentioned_orders(self, mask: int, later: int) -> int:
+        account = self._account
+        if not account.budget.quick:
+            return self._reference_orders(mask, later)
+        account.budget.took_shortcut = True
+        total, placed = 1, 0
+        for whole, shift, counter in self._clusters:
+            own = mask & whole
+            if counter and own & self.tails:
+                with self._lock:
+                    gone = whole & ~(mask | later)
+                    orders = counter.count(own >> shift, gone >> shift, account)
+            else:
+                orders = self._reference_orders(own, later)
+            placed += own.bit_count()
+            total *= orders * math.comb(placed, own.bit_count())
+        return total
+
+    def _reference_orders(self, mask: int, later: int) -> int:
+        if not mask & self.tails:
+            return math.factorial(mask.bit_count())
+        earlier = ~(mask | later)
+        if any(self._after[bit] & earlier for bit in bits(mask & self.tails)):
+            return 0
+        wide = tuple((t, heads & mask) for t, heads in self._wide if t & mask and not heads & later)
+        return run(self._orders(mask, wide)) if self._can_hold(mask, wide) else 0
 
     def _can_hold(self, mask: int, wide: Wide) -> bool:
         while last := self._possibly_last(mask, wide):
@@ -96,7 +203,7 @@ class CliqueRules:
 
     def _orders(self, mask: int, wide: Wide) -> Call[int]:
         """Groups of nodes that no clause links interleave freely."""
-        self._budget.spend(self._account, mask.bit_count() + len(wide))
+        self._account.spend(mask.bit_count() + len(wide))
         total = math.factorial(mask.bit_count())
         for group in self._groups(mask, wide):
             key = group, wide if group == mask else tuple(c for c in wide if c[0] & group)

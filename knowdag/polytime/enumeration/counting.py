@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
+from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
+from knowdag.model.flat import ints, ints_of, rows_of
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.enumeration.budget import Budget
-from knowdag.polytime.enumeration.clique_picking import CliqueTree
+from knowdag.polytime.enumeration.clique_picking import CliqueTree, count_components
 from knowdag.polytime.enumeration.parts import Part, Sum, Term
 from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.peeling import Dcc, Peeler
@@ -20,17 +21,37 @@ from knowdag.polytime.translation import Choice, Demand, every, some
 _STEPS_PER_ITEM_OF_A_BRANCH = 5
 
 
-def count_class(decomposition: Blocks, choices: Sequence[Choice], budget: Budget) -> Part:
+def count_class(decomposition: Blocks, choices: Sequence[Choice], budget: Budget) -> Sum:
     """Count the class, keeping the structure of the count. The result has at most one term.
 
     Without choices it is a product over the B-components. Choices tie some of these together;
     such a group is split on one edge at a time, and decomposed again.
     """
-    names = range(decomposition.graph.size)
-    term = run(_Counter(budget).product(decomposition, names, tuple(choices)))
-    # Ranking only meets states that follow from those counted, so it needs no limit.
-    budget.limit = math.inf
+    if choices:
+        names = list(range(decomposition.graph.size))
+        term = run(_Counter(budget).product(decomposition, names, tuple(choices)))
+    else:
+        blocks = decomposition.blocks
+        order, earlier = ints_of(blocks.order), rows_of(blocks.earlier)
+        factors = count_components(order, earlier, _by_tail(decomposition.block_clauses), budget)
+        term = None if factors is None else Term(_between(decomposition), factors)
+    budget.lift()
     return Sum([term] if term else [])
+
+
+def _between(decomposition: Blocks) -> list[Edge]:
+    """Return the arcs that join two blocks."""
+    if not decomposition.arcs:
+        return []
+    label = decomposition.blocks.component
+    return [(a, b) for a, b in decomposition.arcs if label[a] != label[b]]
+
+
+def _by_tail(clauses: Sequence[Dcc]) -> dict[int, list[Dcc]]:
+    by_tail: dict[int, list[Dcc]] = {}
+    for clause in clauses:
+        by_tail.setdefault(clause[0], []).append(clause)
+    return by_tail
 
 
 @dataclass
@@ -50,7 +71,7 @@ class _Counter:
         self.known: dict[Hashable, Part] = {}
 
     def product(
-        self, decomposition: Blocks, names: Sequence[int], choices: tuple[Choice, ...]
+        self, decomposition: Blocks, names: list[int], choices: tuple[Choice, ...]
     ) -> Call[Term | None]:
         """Multiply the independent groups. None stands for no DAG."""
         if choices:
@@ -65,32 +86,24 @@ class _Counter:
             choices = left.choices
         blocks = decomposition.blocks
         label = blocks.component
+        earlier, home = rows_of(blocks.earlier), ints(blocks.size)
         factors = []
         for group in _groups(decomposition, names, choices):
+            deadline.check()
             layout = tuple([(names[node], names[label[node]]) for node in group.members])
             key = layout, frozenset(group.clauses), frozenset(group.choices)
             if key not in self.known and group.choices:
                 self.known[key] = yield self.split(blocks, names, group)
             elif key not in self.known:
-                self.known[key] = self.block(blocks, names, group)
+                clauses = _by_tail(group.clauses)
+                tree = CliqueTree(earlier, group.members, names, home, clauses, self.budget)
+                self.known[key] = tree.count()
             if not self.known[key].count:
                 return None
             factors.append(self.known[key])
-        between = [(names[a], names[b]) for a, b in decomposition.arcs if label[a] != label[b]]
-        return Term(between, factors)
+        return Term([(names[a], names[b]) for a, b in _between(decomposition)], factors)
 
-    def block(self, blocks: Chordal, names: Sequence[int], group: _Group) -> Part:
-        """Count one B-component."""
-        if isinstance(names, range):
-            earlier = {node: blocks.earlier[node] for node in group.members}
-        else:
-            earlier = {names[n]: [names[a] for a in blocks.earlier[n]] for n in group.members}
-        by_tail: dict[int, list[Dcc]] = {}
-        for clause in group.clauses:
-            by_tail.setdefault(clause[0], []).append(clause)
-        return CliqueTree(earlier, by_tail, self.budget).count()
-
-    def split(self, blocks: Chordal, names: Sequence[int], group: _Group) -> Call[Part]:
+    def split(self, blocks: Chordal, names: list[int], group: _Group) -> Call[Part]:
         """Sum over both directions of the edge that the choices mention most."""
         demand = Demand(tuple(group.clauses), tuple(group.choices))
         mentions = Counter(
@@ -107,10 +120,10 @@ class _Counter:
                 terms.append(term)
         return Sum(terms)
 
-    def settle(self, graph: Chordal, names: Sequence[int], demand: Demand) -> Call[Term | None]:
+    def settle(self, graph: Chordal, names: list[int], demand: Demand) -> Call[Term | None]:
         """Decompose a graph under a demand."""
         size = graph.size + sum(map(len, graph.earlier)) + len(list(demand.nested_clauses()))
-        self.budget.spend(self.budget.account("formula", ()), _STEPS_PER_ITEM_OF_A_BRANCH * size)
+        self.budget.account("formula", ()).spend(_STEPS_PER_ITEM_OF_A_BRANCH * size)
         if demand.is_impossible():
             return None
         local = {node: place for place, node in enumerate(names)}
@@ -121,7 +134,7 @@ class _Counter:
         return term
 
 
-def _groups(decomposition: Blocks, names: Sequence[int], choices: Sequence[Choice]) -> list[_Group]:
+def _groups(decomposition: Blocks, names: list[int], choices: Sequence[Choice]) -> list[_Group]:
     blocks = decomposition.blocks
     label = blocks.component
     anchors = []

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knowdag.model import deadline
+from knowdag.model.flat import edges_of
 from knowdag.model.pdag import Edge, Orientation, Pdag
-from knowdag.polytime.enumeration.parts import Draft, Part
+from knowdag.polytime.enumeration.parts import Part, locate
 from knowdag.polytime.enumeration.trampoline import Call, run
+from knowdag.polytime.enumeration.unranking import Unranker
 
 Rows = NDArray[np.bool_]
 Columns = NDArray[np.intp]
@@ -21,6 +26,7 @@ _MOST_TABLE_ROWS = 1 << 14
 _CACHE_BYTES = 1 << 26
 _BYTES_PER_CACHE_ENTRY = 400
 _ROWS_PER_STEP_OF_LISTING = 1024
+_MOST_ROWS_UNRANKED = 128
 MOST_BATCH_BYTES = 1 << 28
 
 
@@ -30,38 +36,77 @@ class Ranking:
     def __init__(self, root: Part, graph: Pdag, fixed: Sequence[Edge]) -> None:
         self.root = root
         self.size = graph.size
-        self.width = len(graph.lines)
-        self.column = {line: place for place, line in enumerate(graph.lines)}
-        self.ends = np.array(graph.lines, dtype=np.intp).reshape(-1, 2).T.copy()
-        arcs, self.factors = root.term(0)
-        self.fixed = [*fixed, *arcs]
+        self.lines = edges_of(graph.lines)
+        self.width = len(self.lines)
+        self.fixed = [*fixed, *root.term(0).arcs]
+        self._columns_of_term: dict[tuple[Part, int], tuple[Columns, Columns]] = {}
+
+    @cached_property
+    def _column(self) -> dict[Edge, int]:
+        return {line: place for place, line in enumerate(self.lines)}
+
+    @cached_property
+    def _ends(self) -> Columns:
+        return np.array([self.lines.tails, self.lines.heads], dtype=np.intp)
+
+    @cached_property
+    def _fixed_columns(self) -> tuple[Columns, Columns]:
+        return self._true_and_false(self.fixed)
 
     def forward(self, arcs: Iterable[Edge]) -> list[int]:
         """Return the columns that these arcs make true."""
-        column = self.column
-        return [column[arc] for arc in arcs if arc in column]
+        return [self._column[arc] for arc in arcs if arc in self._column]
+
+    def _true_and_false(self, arcs: Iterable[Edge]) -> tuple[Columns, Columns]:
+        true, false = self.forward(arcs), self.forward((b, a) for a, b in arcs)
+        return np.array(true, dtype=np.intp), np.array(false, dtype=np.intp)
 
     def at(self, indices: Iterable[int]) -> Iterator[Orientation]:
         """Yield the DAG with each index."""
-        true, false = (np.array(columns, dtype=np.intp) for columns in self._both(self.fixed))
-        position = np.zeros(self.size, dtype=np.int32)
-        places = np.arange(self.size, dtype=np.int32)
-        for index in indices:
-            draft = Draft(self.factors, index)
-            position[draft.backwards] = places[: len(draft.backwards)]
-            row = position.take(self.ends[0]) > position.take(self.ends[1])
-            row[true], row[false] = True, False
-            if draft.arcs:
-                on, off = self._both(draft.arcs)
-                row[on], row[off] = True, False
-            yield row.tobytes()
+        return chain.from_iterable(map(self._as_bytes, self._tables_at(iter(indices))))
 
-    def _both(self, arcs: Sequence[Edge]) -> tuple[list[int], list[int]]:
-        return self.forward(arcs), self.forward((b, a) for a, b in arcs)
+    def batches_at(self, indices: Iterator[int], total: int, size: int) -> Iterator[Rows]:
+        """Yield the rows with these ``total`` indices, ``size`` at a time."""
+        size = self._batch_size(size)
+        for start in range(0, total, size):
+            batch = np.empty((min(size, total - start), self.width), dtype=bool)
+            filled = 0
+            for table in self._tables_at(islice(indices, len(batch))):
+                batch[filled : filled + len(table)] = table
+                filled += len(table)
+            yield batch
+
+    def _tables_at(self, indices: Iterator[int]) -> Iterator[Rows]:
+        """Work on as many DAGs at once as the processor's cache holds."""
+        unranker = Unranker(self.root, self.size)
+        most = max(1, min(_MOST_ROWS_UNRANKED, _TABLE_BYTES // max(self.size, self.width, 1)))
+        while some := list(islice(indices, most)):
+            positions, terms = unranker.read(some)
+            # With a row for each node, the ends of the lines are gathered as whole rows.
+            by_node = np.asarray(positions, dtype=np.int32).reshape(len(some), self.size).T.copy()
+            table = (by_node.take(self._ends[0], 0) < by_node.take(self._ends[1], 0)).T
+            true, false = self._fixed_columns
+            table[:, true], table[:, false] = True, False
+            for row, part, number in terms:
+                if (part, number) not in self._columns_of_term:
+                    arcs = part.term(number).arcs
+                    self._columns_of_term[part, number] = self._true_and_false(arcs)
+                true, false = self._columns_of_term[part, number]
+                table[row, true], table[row, false] = True, False
+            yield table
+
+    def _batch_size(self, size: int) -> int:
+        return min(size, max(1, MOST_BATCH_BYTES // max(1, self.width)))
+
+    def _as_bytes(self, table: Rows) -> list[Orientation]:
+        if not self.width:
+            return [b""] * len(table)
+        rows: list[Orientation] = np.ascontiguousarray(table).view(f"V{self.width}")[:, 0].tolist()
+        return rows
 
     def batches(self, size: int, start: int, stop: int) -> Iterator[Rows]:
         """Yield the rows from ``start`` to ``stop``, ``size`` at a time."""
-        size = min(size, max(1, MOST_BATCH_BYTES // max(1, self.width)))
+        size = self._batch_size(size)
         blocks = _Odometer(self).blocks(start)
         table = shared = np.zeros((0, self.width), dtype=bool)
         while start < stop:
@@ -69,6 +114,7 @@ class Ranking:
             filled = 0
             while filled < len(batch):
                 if not len(table):
+                    deadline.check()
                     shared, table = next(blocks)
                 piece, table = table[: len(batch) - filled], table[len(batch) - filled :]
                 target = batch[filled : filled + len(piece)]
@@ -82,8 +128,7 @@ class Ranking:
     def orientations(self) -> Iterator[list[Orientation]]:
         """Yield all the DAGs in order, a short list at a time."""
         size = max(1, min(_ROWS_PER_STEP_OF_LISTING, _TABLE_BYTES // max(1, self.width)))
-        for batch in self.batches(size, 0, self.root.count):
-            yield batch.view(f"V{self.width}").ravel().tolist() if self.width else [b""]
+        return map(self._as_bytes, self.batches(size, 0, self.root.count))
 
 
 @dataclass(slots=True)
@@ -145,7 +190,8 @@ class _Odometer:
             product = self._turn(wheel, following)
 
     def _turn(self, wheel: _Wheel, index: int) -> _Product | None:
-        wheel.number, index = wheel.part.locate(index)
+        deadline.check()
+        wheel.number, index = locate(wheel.part, index)
         wheel.columns, factors = self._resolved(wheel.part, wheel.number)
         self.row[wheel.columns] = True
         product = wheel.rest
@@ -160,6 +206,7 @@ class _Odometer:
         """Return the columns that a term makes true, and its factors that leave a choice."""
         found: tuple[Columns, list[Part]] | None = self.cache.get((part, number))
         if found is None:
+            deadline.check()
             arcs, factors = part.term(number)
             columns = self.ranking.forward(arcs)
             for factor in factors:
@@ -174,7 +221,8 @@ class _Odometer:
         if columns is None:
             columns, waiting = [], [part]
             for each in waiting:
-                arcs, factors = each.term(each.locate(0)[0])
+                deadline.check()
+                arcs, factors = each.term(locate(each, 0)[0])
                 columns += self.ranking.forward(arcs)
                 waiting += factors
             self._keep((part, None), columns, 8 * len(columns))
@@ -195,7 +243,7 @@ class _Odometer:
         table = np.zeros((part.count, self.ranking.width), dtype=bool)
         done = 0
         while done < part.count:
-            columns, factors = self._resolved(part, part.locate(done)[0])
+            columns, factors = self._resolved(part, locate(part, done)[0])
             rows = self.nothing.copy()
             rows[0, columns] = True
             for factor in factors:
