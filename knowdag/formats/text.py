@@ -54,7 +54,7 @@ _PLAIN_LINES = re.compile(
     re.MULTILINE,
 )
 _COLUMN = re.compile(rf"(?:{_EDGE}; ){{1,512}}")
-_NAMES = re.compile(rf"(?:{_NAME}; ){{1,512}}")
+_NAMES = re.compile(rf"(?:(?!\d*\.\d){_NAME}; ){{1,512}}")
 
 
 def parse_graph(text: str, *, file: str | None = None, clashes: bool = False) -> Graph:
