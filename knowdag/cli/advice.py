@@ -22,9 +22,10 @@ from knowdag.formats.json_format import statement_value
 from knowdag.model import deadline
 from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly
 from knowdag.model.errors import LimitExceeded
-from knowdag.model.graph import Graph, Pair, numbered
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import quote
+from knowdag.model.numbered import Pair
 from knowdag.model.pieces import restated
 from knowdag.model.statements import Statement
 
@@ -133,6 +134,8 @@ def ways_out(
             refit,
         ),
     ]
+    if graph.hidden:
+        ways[-1] = Way("ask_data", "Ask the data", obstacle="hidden nodes have no score")
     return ways if knowledge else [way for way in ways if way.key != "trust_knowledge"]
 
 

@@ -128,7 +128,7 @@ class Splitter:
         for pair in pairs:
             excused.get(pair[is_root], set()).add(pair[not is_root])
         whole = [node for node, others in excused.items() if not others]
-        rest: list[st.Statement] = [type(statement)(whole)] if whole else []
+        rest: list[st.Statement] = [(st.Root if is_root else st.Leaf)(whole)] if whole else []
         for node in (node for node, others in excused.items() if others):
             bound = [n for n in range(self._graph.size) if n != node and n not in excused[node]]
             if bound:

@@ -154,5 +154,5 @@ def _arrivals(graph: Pdag, around: list[list[int]]) -> dict[Edge, tuple[int, int
             apart = sum(1 << i for i, n in enumerate(row) if n != tail and n not in near[tail])
             is_given = (tail, head) in arcs
             cheap = apart & given if is_given else 0
-            found[tail, head] = 1 << place, apart ^ cheap, cheap, is_given
+            found[tail, head] = 1 << place, apart ^ cheap, cheap, int(is_given)
     return found

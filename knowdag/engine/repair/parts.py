@@ -42,12 +42,12 @@ def split(graph: Pdag, statements: Sequence[Weighted]) -> tuple[list[Part], list
     skeleton = skeleton_of(graph)
     splitter = Splitter(skeleton)
     conjunctions = [as_edges(statement, splitter) for statement, _ in statements]
-    sinks = _remove_sinks(graph, _held(graph, [s for parts in conjunctions for s in parts]))
+    sinks = _remove_sinks(graph, _held(graph, [s for own in conjunctions for s in own]))
     gone = set(sinks)
     left = [
-        (all_of(parts), weight)
+        (all_of(open_parts), weight)
         for conjunction, (_, weight) in zip(conjunctions, statements, strict=True)
-        if (parts := [part for part in conjunction if gone.isdisjoint(part.nodes)])
+        if (open_parts := [part for part in conjunction if gone.isdisjoint(part.nodes)])
     ]
     ties = [(a, b) for a, b in skeleton.lines if a not in gone and b not in gone]
     for statement, _ in left:
