@@ -70,3 +70,9 @@ class LinearModel:
         )
         precision = np.linalg.inv(self.covariance[causes][:, causes]).diagonal()[: len(xs)]
         return np.outer(precision, self.covariance.diagonal()[effects] - explained)
+
+    def is_independent(self, xs: Iterable[Node], ys: Iterable[Node], zs: Iterable[Node]) -> bool:
+        """Whether the regression of ``ys`` on ``xs`` and ``zs`` gives ``xs`` no weight."""
+        causes = self._places(xs)
+        slopes = self._slopes([*causes, *self._places(zs)], self._places(ys))
+        return bool((np.abs(slopes[: len(causes)]) < _TOLERANCE).all())

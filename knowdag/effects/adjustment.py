@@ -1,7 +1,8 @@
 """The b-adjustment criterion (Perković, Kalisch and Maathuis 2017), and sets that meet it.
 
 Once the effect is identifiable and a set avoids the forbidden nodes, it blocks the non-causal
-paths in the MPDAG exactly if it does so in any one of its DAGs. So all is linear time.
+paths in the MPDAG exactly if it does so in any one of its DAGs. So the sets are the separators
+of one DAG's proper back-door graph, and each question takes linear time.
 """
 
 from __future__ import annotations
@@ -10,17 +11,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from knowdag.effects.identification import obstacle
 from knowdag.effects.paths import (
     Adjacency,
     describe_path,
     offending_path,
     possible_ancestors,
     search,
-    trace,
+    why_open,
 )
-from knowdag.model.graph import Graph
-from knowdag.model.names import Node, listing, quote
+from knowdag.effects.separators import Separators
+from knowdag.model.graph import Graph, numbered
+from knowdag.model.names import Node, listing
+from knowdag.model.separation import ABOVE_GIVEN, FREE, GIVEN, GOAL, Dag, open_walks, roles_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class AdjustmentFailure:
     """Which condition of the b-adjustment criterion fails.
 
     1: the effect is not identifiable, and ``nodes`` is the offending path. 2: ``nodes`` are
-    forbidden. 3: ``nodes`` is a non-causal path that stays open.
+    forbidden, or hidden. 3: ``nodes`` is a non-causal path that stays open.
     """
 
     condition: int
@@ -40,119 +42,131 @@ class AdjustmentFailure:
 
 
 class Adjustment:
-    """Adjustment for the effect of ``xs`` on ``ys``, given the MPDAG and one of its DAGs."""
+    """Adjustment for the effect of ``xs`` on ``ys``, given the MPDAG and one of its DAGs.
 
-    def __init__(self, mpdag: Graph, dag: Graph, xs: Sequence[int], ys: Sequence[int]) -> None:
+    The sets that it finds hold all of ``include``, and no node that is hidden or in ``exclude``.
+    Ask for one only if there is no ``obstacle``.
+    """
+
+    def __init__(
+        self,
+        mpdag: Graph,
+        dag: Graph,
+        xs: Sequence[int],
+        ys: Sequence[int],
+        include: Collection[int] = (),
+        exclude: Collection[int] = (),
+    ) -> None:
         self.mpdag, self.dag = mpdag, dag
         self.xs, self.ys = xs, ys
+        self.include, self.exclude = set(include), set(exclude)
+        self._hidden = numbered(mpdag).hidden
         self._in_mpdag, self._in_dag = Adjacency(mpdag), Adjacency(dag)
-        self._treatments = set(xs)
         self.offending = offending_path(self._in_mpdag, xs, ys)
 
     @cached_property
     def causal(self) -> set[int]:
         """The nodes after the treatments on proper causal paths."""
-        dag, treatments = self._in_dag, self._treatments
-        below = search(self.xs, dag.children.__getitem__).keys()
-        return below & search(self.ys, dag.parents.__getitem__, treatments).keys()
+        above = search(self.ys, self._in_dag.parents.__getitem__, set(self.xs))
+        children = self._in_dag.children
+        below = search(self.xs, lambda node: filter(above.__contains__, children[node]))
+        return below.keys() - set(self.xs)
 
     @cached_property
     def forbidden(self) -> set[int]:
         """The possible descendants of those nodes, for an identifiable effect."""
-        return set(search(sorted(self.causal), self._in_mpdag.onward))
+        return set(search(self.causal, self._in_mpdag.onward))
+
+    @cached_property
+    def separators(self) -> Separators:
+        """All the sets."""
+        barred = self.forbidden.union(self.xs, self.ys, self._hidden, self.exclude)
+        return Separators(self._back_door_graph, self.xs, self.ys, self.include, barred)
 
     def failure(self, zs: Collection[int]) -> AdjustmentFailure | None:
         """Test a set against the criterion."""
-        if self.offending:
-            return self._failure(1, self.offending, obstacle(self.mpdag, self.offending))
-        if inside := sorted(self.forbidden.intersection(zs)):
-            names = listing(self.mpdag.nodes[node] for node in inside)
-            reason = f"Forbidden, as on or below a path that carries the effect: {names}."
-            return self._failure(2, inside, reason)
-        if path := self._open_path(set(zs)):
-            where = "" if self._is_directed(path) else " in a DAG of the class"
-            reason = f"The non-causal path {describe_path(self.dag, path)}{where} stays open."
-            return self._failure(3, path, reason)
-        return None
+        return self._unusable(zs) or self._open_path(zs)
 
     def obstacle(self) -> AdjustmentFailure | None:
-        """Say why no set adjusts. If any set does, the permitted ancestors do."""
-        failure = self.failure(self._ancestors - self.forbidden - {*self.xs, *self.ys})
-        if failure is None or failure.condition == 1:
+        """Say why no set adjusts."""
+        if failure := self._unusable(self.include):
             return failure
-        reason = f"No set adjusts for this effect. {failure.reason}"
-        if len(self.xs) == len(self.ys) == 1:
-            outcome, treatment = (quote(self.mpdag.nodes[n]) for n in (self.ys[0], self.xs[0]))
-            reason = f"No set adjusts: {outcome} is a parent of {treatment}, so the effect is zero."
-        return AdjustmentFailure(3, failure.nodes, reason)
+        if self.separators.exists():
+            return None
+        failure = self._open_path(self.separators.ancestral)
+        assert failure is not None, "the permitted ancestors adjust if any set does"
+        return AdjustmentFailure(3, failure.nodes, self._why_no_set(failure))
 
     def canonical(self) -> set[int]:
-        """The possible ancestors of treatments and outcomes that are not forbidden."""
-        ends = [*self.xs, *self.ys]
-        return possible_ancestors(self._in_mpdag, ends).difference(ends, self.forbidden)
+        """The permitted possible ancestors of treatments, outcomes and included nodes."""
+        ends = [*self.xs, *self.ys, *self.include]
+        return possible_ancestors(self._in_mpdag, ends) - self.separators.barred
 
     def minimal(self) -> set[int]:
-        """A set with no node to spare, if any set adjusts (van der Zander et al. 2019)."""
-        ancestors = self._ancestors
-        chosen = ancestors - self.forbidden - {*self.xs, *self.ys}
-        for starts in (self.xs, self.ys):
-            chosen &= {state >> 1 for state in self._walks(starts, chosen, ancestors, ancestors)}
-        return chosen
+        """A set with no node to spare, the included ones apart."""
+        return self.separators.minimal()
 
     def optimal(self) -> set[int]:
-        """The set of least asymptotic variance (Henckel, Perković and Maathuis 2022).
+        """The set of least asymptotic variance, if there is one (Runge 2021).
 
-        An outcome that no treatment causes has no such set; then a minimal one stands in.
+        With all nodes permitted, it is the causal nodes' other parents (Henckel, Perković and
+        Maathuis 2022). An outcome that no treatment causes adds only the nodes that it needs.
         """
-        if not self.causal.issuperset(self.ys):
-            return self.minimal()
-        parents = {parent for node in self.causal for parent in self._in_dag.parents[node]}
-        return parents - self.forbidden - self._treatments
+        caused = [y for y in self.ys if y in self.causal]
+        best = self.separators.nearest_to(caused)
+        return best if len(caused) == len(self.ys) else self.separators.narrowed(best).minimal()
 
     @cached_property
-    def _ancestors(self) -> set[int]:
-        return set(search([*self.xs, *self.ys], self._parents))
+    def _back_door_graph(self) -> Dag:
+        """The DAG without the first edges of the proper causal paths."""
+        parents, children = list(self._in_dag.parents), list(self._in_dag.children)
+        treatments = set(self.xs)
+        for node in self.causal:
+            parents[node] = [parent for parent in parents[node] if parent not in treatments]
+        for x in self.xs:
+            children[x] = [child for child in children[x] if child not in self.causal]
+        return Dag(parents, children)
 
-    def _parents(self, node: int) -> list[int]:
-        """Parents in the proper back-door graph, which lacks the first edges of causal paths."""
-        parents = self._in_dag.parents[node]
-        return [p for p in parents if p not in self._treatments] if node in self.causal else parents
+    def _unusable(self, zs: Collection[int]) -> AdjustmentFailure | None:
+        if self.offending:
+            return self._failure(1, self.offending, why_open(self.mpdag, self.offending))
+        if inside := sorted(self.forbidden.intersection(zs)):
+            why = "Forbidden, as on or below a path that carries the effect"
+        elif inside := sorted(self._hidden.intersection(zs)):
+            why = "Hidden, so not to be adjusted for"
+        else:
+            return None
+        return self._failure(2, inside, f"{why}: {self._listing(inside)}.")
 
-    def _children(self, node: int) -> list[int]:
-        children = self._in_dag.children[node]
-        return (
-            [c for c in children if c not in self.causal] if node in self._treatments else children
-        )
-
-    def _walks(
-        self,
-        starts: Sequence[int],
-        blockers: Collection[int],
-        open_colliders: Collection[int],
-        within: Collection[int],
-    ) -> dict[int, int]:
-        """Search open walks. A state is twice the node, plus one if an arrowhead led to it."""
-
-        def step(state: int) -> list[int]:
-            node, by_arrowhead = divmod(state, 2)
-            passes = node not in blockers
-            up = self._parents(node) if (node in open_colliders if by_arrowhead else passes) else ()
-            down = self._children(node) if passes else ()
-            return [2 * parent for parent in up] + [2 * c + 1 for c in down if c in within]
-
-        return search([2 * node for node in starts], step, {2 * node + 1 for node in starts})
-
-    def _open_path(self, zs: set[int]) -> list[int]:
+    def _open_path(self, zs: Collection[int]) -> AdjustmentFailure | None:
         """With colliders open above the set, a shortest open walk is a path."""
-        everywhere = range(len(self.dag.nodes))
-        reached = self._walks(self.xs, zs, search(zs, self._parents), everywhere)
-        outcomes = set(self.ys)
-        end = next((state for state in reached if state >> 1 in outcomes), None)
-        return [] if end is None else [state >> 1 for state in trace(reached, end)]
-
-    def _is_directed(self, path: list[int]) -> bool:
+        graph = self._back_door_graph
+        above = search(zs, graph.parents.__getitem__)
+        layers = (ABOVE_GIVEN, above), (GIVEN, zs), (GOAL, self.ys)
+        path = open_walks(graph, self.xs, roles_of(len(graph.parents), FREE, *layers)).path()
+        if not path:
+            return None
         siblings = self._in_mpdag.siblings
-        return not any(path[place - 1] in siblings[path[place]] for place in range(1, len(path)))
+        is_open = any(path[place - 1] in siblings[path[place]] for place in range(1, len(path)))
+        where = " in a DAG of the class" if is_open else ""
+        reason = f"The non-causal path {describe_path(self.dag, path)}{where} stays open."
+        return self._failure(3, path, reason)
+
+    def _why_no_set(self, failure: AdjustmentFailure) -> str:
+        path = [numbered(self.mpdag).index[name] for name in failure.nodes]
+        if len(self.xs) == len(self.ys) == 1 and len(path) == 2:
+            x, y = self._listing(self.xs), self._listing(self.ys)
+            return f"No set adjusts: {y} is a parent of {x}, so the effect is zero."
+        sentences = ["No set adjusts for this effect.", failure.reason]
+        for title, nodes in (("Hidden", self._hidden), ("Excluded", self.exclude - self._hidden)):
+            if on_path := [node for node in path[1:-1] if node in nodes]:
+                sentences.append(f"{title}: {self._listing(on_path)}.")
+        if self.include:
+            sentences.append(f"Included: {self._listing(sorted(self.include))}.")
+        return " ".join(sentences)
+
+    def _listing(self, nodes: Sequence[int]) -> str:
+        return listing(self.mpdag.nodes[node] for node in nodes)
 
     def _failure(self, condition: int, nodes: Sequence[int], reason: str) -> AdjustmentFailure:
         return AdjustmentFailure(condition, tuple(self.mpdag.nodes[n] for n in nodes), reason)

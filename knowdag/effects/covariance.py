@@ -31,7 +31,7 @@ class Covariance:
             self.require_rows(_FEWEST_ROWS, "any estimate")
         self._values = self._centred(values) if is_data else self._symmetric(values)
         # With fewer rows than nodes the whole is singular, yet small regressions are sound.
-        if len(names) < min(sample_size or np.inf, _MOST_NODES_CHECKED_AT_ONCE):
+        if not is_data and len(names) < min(sample_size or np.inf, _MOST_NODES_CHECKED_AT_ONCE):
             self.block(range(len(names)))
 
     def require_rows(self, needed: int, purpose: str) -> None:
@@ -58,7 +58,8 @@ class Covariance:
         if values[0] > _SMALLEST_EIGENVALUE_RATIO * values[-1]:
             return block
         weights = np.abs(vectors[:, 0])
-        at_fault = listing(self.names[nodes[i]] for i in np.flatnonzero(weights > 1e-4).tolist())
+        involved = sorted(nodes[i] for i in np.flatnonzero(weights > 1e-4).tolist())
+        at_fault = listing(self.names[node] for node in involved)
         if values[0] < -1e-9:
             raise InvalidInput(
                 f"the covariance is not positive definite, in its entries for {at_fault}"

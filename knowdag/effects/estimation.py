@@ -1,28 +1,27 @@
-"""Linear estimates of total effects, with standard errors by the delta method."""
+"""Linear estimates of total effects, with standard errors by the delta method.
+
+Variables are given as their places in a ``Covariance``.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from knowdag.effects.covariance import Covariance, Matrix
+from knowdag.model import deadline
 from knowdag.model.names import listing
-
-_MOST_DEGREES_FOR_THE_EXACT_SERIES = 2_000
 
 
 class Estimate(NamedTuple):
-    """The effects of the treatments on one outcome, each with the nodes adjusted for."""
+    """The effects of the treatments on one outcome."""
 
     effects: list[float]
     errors: list[float] | None
     degrees_of_freedom: int
-    adjusted: Sequence[Sequence[int]]
 
 
 class _Regression(NamedTuple):
@@ -34,6 +33,7 @@ class _Regression(NamedTuple):
 
 
 def _regress(moments: Covariance, y: int, x: int, others: Sequence[int]) -> _Regression:
+    deadline.check()
     if y in others:
         return _Regression(0.0, {}, {})
     regressors = [x, *others]
@@ -47,17 +47,11 @@ def _regress(moments: Covariance, y: int, x: int, others: Sequence[int]) -> _Reg
     return _Regression(slopes[0], dict(zip(regressors, left, strict=True)), right)
 
 
-def no_effect(moments: Covariance, treatments: int) -> Estimate:
-    """The graph alone says that the effect is zero, so there is no error."""
-    zeros = [0.0] * treatments
-    return Estimate(zeros, None if moments.sample_size is None else zeros, 1, [()] * treatments)
-
-
 def by_adjustment(moments: Covariance, xs: Sequence[int], y: int, zs: Sequence[int]) -> Estimate:
     """Regress the outcome on the treatments and an adjustment set."""
     fits = [_regress(moments, y, x, [*(other for other in xs if other != x), *zs]) for x in xs]
     errors, degrees = _errors(moments, [[(1.0, fit)] for fit in fits])
-    return Estimate([fit.coefficient for fit in fits], errors, degrees, [zs] * len(xs))
+    return Estimate([fit.coefficient for fit in fits], errors, degrees)
 
 
 def by_parents(
@@ -87,7 +81,7 @@ def by_parents(
         for weights in inverse.tolist()
     ]
     errors, degrees = _errors(moments, gradients)
-    return Estimate(effects, errors, degrees, parents)
+    return Estimate(effects, errors, degrees)
 
 
 def _errors(
@@ -106,30 +100,15 @@ def _errors(
 
     errors = []
     for gradient in gradients:
+        deadline.check()
         slope = sum(weight * np.outer(vector(f.left), vector(f.right)) for weight, f in gradient)
         half = (slope + np.transpose(slope)) @ block
         errors.append(math.sqrt(max(0.0, float((half * half.T).sum()) / 2 / degrees)))
     return errors, degrees
 
 
-@lru_cache(maxsize=256)
 def t_multiplier(confidence: float, degrees: int) -> float:
     """Return the t with P(|T| < t) = confidence, for Student's T."""
-    z = NormalDist().inv_cdf((1 + confidence) / 2)
-    if degrees > _MOST_DEGREES_FOR_THE_EXACT_SERIES:
-        return z + (z**3 + z) / (4 * degrees) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * degrees**2)
-    low, high = 0.0, math.pi / 2
-    for _ in range(55):
-        angle = (low + high) / 2
-        low, high = (angle, high) if _t_coverage(angle, degrees) < confidence else (low, angle)
-    return math.sqrt(degrees) * math.tan(low)
+    from scipy.special import stdtrit
 
-
-def _t_coverage(angle: float, degrees: int) -> float:
-    """P(|T| < sqrt(degrees) tan(angle)), by the finite series for whole degrees of freedom."""
-    cosine, odd = math.cos(angle), degrees % 2
-    total, term = 0.0, cosine if odd else 1.0
-    for power in range(odd, degrees, 2):
-        total += term
-        term *= cosine * cosine * (power + 1) / (power + 2)
-    return (angle + math.sin(angle) * total) * 2 / math.pi if odd else math.sin(angle) * total
+    return float(stdtrit(degrees, (1 + confidence) / 2))

@@ -6,12 +6,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from knowdag.effects.paths import Adjacency, describe_path, offending_path, search
+from knowdag.effects.adjustment import Adjustment
+from knowdag.effects.paths import Adjacency, acting, offending_path, search, why_open
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing, quote
 from knowdag.model.pdag import components
 
+UNDECIDED = (
+    "knowdag cannot decide whether the effect is identifiable by other means than adjustment, "
+    "such as the front-door formula"
+)
 _LATEX_ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -79,32 +84,65 @@ def _latex_name(node: Node) -> str:
     return r"\text{" + "".join(_LATEX_ESCAPES.get(c, c) for c in str(node)) + "}"
 
 
-def obstacle(mpdag: Graph, path: Sequence[int]) -> str:
-    """Say why an offending path leaves the effect open."""
-    edge = listing([mpdag.nodes[node] for node in path[:2]], " -- ")
-    return (
-        f"The effect is not identifiable: the path {describe_path(mpdag, path)} may be causal, "
-        f"and the direction of its first edge, {edge}, is open."
-    )
-
-
 def identify(mpdag: Graph, xs: Sequence[int], ys: Sequence[int]) -> Identification:
-    """Factorise the outcomes' ancestors, outside the treatments, by B-component. Linear time."""
+    """Factorise the outcomes' ancestors, outside the treatments, by B-component. Linear time.
+
+    This takes every node as measured.
+    """
     adjacency = Adjacency(mpdag)
-
-    def named(nodes: Iterable[int]) -> tuple[Node, ...]:
-        return tuple(mpdag.nodes[node] for node in nodes)
-
     if path := offending_path(adjacency, xs, ys):
-        return Identification(named(xs), named(ys), (), (), named(path), obstacle(mpdag, path))
+        ends = _named(mpdag, xs), _named(mpdag, ys)
+        return Identification(*ends, (), (), _named(mpdag, path), why_open(mpdag, path))
+    if not acting(adjacency, xs, ys):
+        return _formula(mpdag, xs, ys, [(ys, ())], ())
     ancestors = search(ys, adjacency.parents.__getitem__, set(xs))
     label = components(adjacency.siblings)
     buckets: dict[int, set[int]] = {}
     for node in ancestors:
         buckets.setdefault(label[node], set()).add(node)
-    factors = []
-    for bucket in buckets.values():
-        parents = {parent for node in bucket for parent in adjacency.parents[node]} - bucket
-        factors.append(Factor(named(sorted(bucket)), named(sorted(parents))))
-    summed = named(sorted(ancestors.keys() - set(ys)))
-    return Identification(named(xs), named(ys), tuple(factors), summed)
+    factors = [
+        (bucket, {parent for node in bucket for parent in adjacency.parents[node]} - bucket)
+        for bucket in buckets.values()
+    ]
+    return _formula(mpdag, xs, ys, factors, ancestors.keys() - set(ys))
+
+
+def without_hidden_nodes(
+    found: Identification, mpdag: Graph, dag: Graph, xs: Sequence[int], ys: Sequence[int]
+) -> Identification:
+    """Put the adjustment formula in the place of one that names a hidden node.
+
+    Raises ``UnsupportedQuery`` if no set adjusts. An offending path stands: it shows two DAGs
+    that differ on the effect even if all is measured.
+    """
+    hidden = mpdag.hidden
+    if all(hidden.isdisjoint(nodes) for factor in found.factors for nodes in factor):
+        return found
+    causes = acting(Adjacency(mpdag), xs, ys)
+    if unmeasured := [node for node in _named(mpdag, [*causes, *ys]) if node in hidden]:
+        raise UnsupportedQuery(
+            f"{listing(unmeasured)} is hidden, and knowdag identifies effects among measured "
+            "nodes only"
+        )
+    adjustment = Adjustment(mpdag, dag, causes, ys)
+    if failure := adjustment.obstacle():
+        raise UnsupportedQuery(f"{UNDECIDED}. {failure}")
+    zs = adjustment.minimal()
+    return _formula(mpdag, xs, ys, [(ys, [*causes, *zs]), *([(zs, ())] if zs else [])], zs)
+
+
+def _formula(
+    graph: Graph,
+    xs: Sequence[int],
+    ys: Sequence[int],
+    factors: Iterable[tuple[Iterable[int], Iterable[int]]],
+    summed: Iterable[int],
+) -> Identification:
+    named = tuple(Factor(*(_named(graph, sorted(nodes)) for nodes in pair)) for pair in factors)
+    return Identification(
+        _named(graph, xs), _named(graph, ys), named, _named(graph, sorted(summed))
+    )
+
+
+def _named(graph: Graph, nodes: Iterable[int]) -> tuple[Node, ...]:
+    return tuple(map(graph.nodes.__getitem__, nodes))

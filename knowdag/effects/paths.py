@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
 
+from knowdag.model import deadline
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
+
+_STEPS_BETWEEN_CHECKS = 4096
 
 
 class Adjacency:
@@ -23,6 +26,14 @@ class Adjacency:
         """Return the nodes that one step along -> or -- leads to."""
         return self.children[node] + self.siblings[node]
 
+    def backward(self, node: int) -> list[int]:
+        """Return the nodes that one step along <- or -- leads to."""
+        return self.parents[node] + self.siblings[node]
+
+    def near(self, node: int) -> set[int]:
+        """Return a node with all its neighbours."""
+        return {node, *self.parents[node], *self.children[node], *self.siblings[node]}
+
 
 def search(
     starts: Iterable[int], step: Callable[[int], Iterable[int]], avoid: Collection[int] = ()
@@ -30,7 +41,9 @@ def search(
     """Search breadth first. Maps each node, nearest first, to the one before; a start to itself."""
     came_from = {node: node for node in starts if node not in avoid}
     queue = list(came_from)
-    for node in queue:
+    for done, node in enumerate(queue):
+        if not done % _STEPS_BETWEEN_CHECKS:
+            deadline.check()
         for other in step(node):
             if other not in came_from and other not in avoid:
                 came_from[other] = node
@@ -66,25 +79,63 @@ def offending_path(mpdag: Adjacency, xs: Sequence[int], ys: Sequence[int]) -> li
     return min(paths, key=len, default=[])
 
 
-def possible_ancestors(mpdag: Adjacency, targets: Iterable[int]) -> set[int]:
-    """Return the nodes with a possibly causal path to a target. O(edges + triangles).
+def acting(graph: Adjacency, xs: Sequence[int], ys: Sequence[int]) -> list[int]:
+    """Return the treatments with a directed path to an outcome that passes no other treatment.
 
-    A shortest such path is unshielded, and an unshielded path along -> and -- is possibly causal.
+    In a DAG, or where the effect is identifiable, the others have no effect at all.
     """
-    found = set(targets)
-    unused = {node: set[int]() for node in found}
-    steps = [(a, node) for node in found for a in mpdag.parents[node] + mpdag.siblings[node]]
+    above = search(ys, graph.parents.__getitem__, set(xs))
+    return [x for x in xs if any(child in above for child in graph.children[x])]
+
+
+def possible_ancestors(
+    mpdag: Adjacency, targets: Iterable[int], avoid: Collection[int] = ()
+) -> set[int]:
+    """Return the nodes with a possibly causal path to a target. O(edges + triangles)."""
+    return _along_unshielded_paths(mpdag, targets, mpdag.backward, avoid)
+
+
+def possible_descendants(mpdag: Adjacency, sources: Iterable[int]) -> set[int]:
+    """Return the nodes with a possibly causal path from a source. O(edges + triangles)."""
+    return _along_unshielded_paths(mpdag, sources, mpdag.onward, ())
+
+
+def _along_unshielded_paths(
+    mpdag: Adjacency,
+    starts: Iterable[int],
+    step: Callable[[int], list[int]],
+    avoid: Collection[int],
+) -> set[int]:
+    """A shortest possibly causal path is unshielded, and an unshielded one is possibly causal."""
+    unused = {node: set[int]() for node in starts if node not in avoid}
+    steps = [(other, node) for node in unused for other in step(node)]
     adjacent: dict[int, set[int]] = {}
-    for node, toward in steps:
-        if node not in found:
-            found.add(node)
-            unused[node] = {*mpdag.parents[node], *mpdag.siblings[node]}
-        if toward not in adjacent:
-            adjacent[toward] = {toward, *mpdag.parents[toward], *mpdag.onward(toward)}
-        if behind := unused[node] - adjacent[toward]:
-            unused[node] = unused[node] - behind
-            steps.extend((other, node) for other in behind)
-    return found
+    for done, (node, previous) in enumerate(steps):
+        if not done % _STEPS_BETWEEN_CHECKS:
+            deadline.check()
+        if node in avoid:
+            continue
+        if node not in unused:
+            unused[node] = set(step(node))
+        if not unused[node]:
+            continue
+        if previous not in adjacent:
+            adjacent[previous] = mpdag.near(previous)
+        if ahead := unused[node] - adjacent[previous]:
+            unused[node] = unused[node] - ahead
+            steps.extend((other, node) for other in ahead)
+    return set(unused)
+
+
+def critical_set(mpdag: Adjacency, x: int, y: int) -> set[int]:
+    """Return x's neighbours on chordless, possibly directed paths to y. Linear time.
+
+    Walk back from y, and stop at x's neighbours. A shortest such walk has no chord: one that
+    points forward would shorten it, and Meek's first rule hands one that points back on to x.
+    """
+    near = mpdag.near(x)
+    reached = search([y], lambda node: () if node in near else mpdag.backward(node))
+    return reached.keys() & mpdag.onward(x)
 
 
 def describe_path(graph: Graph, path: Sequence[int]) -> str:
@@ -95,3 +146,12 @@ def describe_path(graph: Graph, path: Sequence[int]) -> str:
         mark = "->" if a in parents[b] else "<-" if b in parents[a] else "--"
         text += f" {mark} {quote(graph.nodes[b])}"
     return text
+
+
+def why_open(mpdag: Graph, path: Sequence[int]) -> str:
+    """Say why an offending path leaves the effect open."""
+    edge = " -- ".join(quote(mpdag.nodes[node]) for node in path[:2])
+    return (
+        f"The effect is not identifiable: the path {describe_path(mpdag, path)} may be causal, "
+        f"and the direction of its first edge, {edge}, is open."
+    )

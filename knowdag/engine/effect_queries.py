@@ -1,58 +1,83 @@
-"""Identifiability, adjustment and parent sets (section 5 of the paper)."""
+"""Identifiability and adjustment, which the MPDAG alone decides (section 5.1 of the paper)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator
 
 from knowdag.effects import identification
 from knowdag.effects.adjustment import Adjustment, AdjustmentFailure
-from knowdag.effects.identification import Identification, obstacle
-from knowdag.effects.paths import Adjacency, beyond_siblings, offending_path
+from knowdag.effects.forbidden import forbidden_nodes
+from knowdag.effects.identification import Identification
+from knowdag.effects.paths import Adjacency, beyond_siblings, offending_path, search
 from knowdag.engine.dag_problem import DagProblem
-from knowdag.engine.problem import STEPS_PER_LISTED_ITEM, timed
+from knowdag.engine.effect_cases import checked, possible_parents
+from knowdag.engine.problem import timed
 from knowdag.engine.structure import in_clauses
+from knowdag.model import deadline
 from knowdag.model.arguments import one_of
-from knowdag.model.errors import InvalidInput, LimitExceeded, UnsupportedQuery
+from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing
-from knowdag.model.ordered import in_fixed_order
-from knowdag.model.solver import all_of
-from knowdag.model.statements import Direct
-from knowdag.polytime.parent_sets import parent_sets as local_parent_sets
+from knowdag.model.node_sets import Nodes as Nodes
+from knowdag.model.node_sets import disjoint_sets, node_numbers
+from knowdag.model.numbered import Numbered
 
 ADJUSTMENT_KINDS = ("optimal", "minimal", "canonical")
-
-Nodes = Any
-"""One node, or a list or set of nodes."""
+LISTING_KINDS = ("minimal", "all")
 
 
 @timed
 def is_identifiable(problem: DagProblem, x: Nodes, y: Nodes) -> bool:
-    """Whether all DAGs of the class agree on the effect of x on y. Linear time."""
-    xs, ys = disjoint(problem, x, y)
+    """Whether the measured nodes' distribution gives the effect of x on y. Linear time."""
+    if problem.numbered.hidden:
+        return identify(problem, x, y).identifiable
+    xs, ys, _ = effect_nodes(problem.numbered, x, y)
     return not offending_path(Adjacency(deciding_mpdag(problem)), xs, ys)
 
 
 @timed
 def identify(problem: DagProblem, x: Nodes, y: Nodes) -> Identification:
     """Return the formula for the effect of x on y, or the path that leaves it open."""
-    xs, ys = disjoint(problem, x, y)
-    return identification.identify(deciding_mpdag(problem), xs, ys)
+    xs, ys, _ = effect_nodes(problem.numbered, x, y)
+    found = identification.identify(deciding_mpdag(problem), xs, ys)
+    if problem.numbered.hidden:
+        return identification.without_hidden_nodes(found, problem.mpdag, problem.some_dag, xs, ys)
+    return found
 
 
 @timed
 def newly_identifiable(problem: DagProblem) -> tuple[tuple[Node, Node], ...]:
-    """Return the pairs (x, y) whose effect is identifiable only thanks to the knowledge."""
+    """Return the pairs (x, y) whose effect is identifiable only thanks to the knowledge.
+
+    One search for each x with a newly directed edge. No other x gains: were a shortest offending
+    path cut further on, Meek's rules would direct its first edge too.
+    """
     now, before = Adjacency(deciding_mpdag(problem)), Adjacency(problem.under(()).mpdag)
-    names = problem.graph.nodes
-    return tuple(
-        (names[x], names[y])
-        for x, siblings in enumerate(before.siblings)
-        if siblings
-        for y in sorted(beyond_siblings(before, x, [x]).keys() - beyond_siblings(now, x, [x]))
-    )
+    names, hidden = problem.graph.nodes, problem.numbered.hidden
+    pairs: list[tuple[Node, Node]] = []
+    undecided: list[tuple[int, int]] = []
+    for x, siblings in enumerate(before.siblings):
+        if len(siblings) > len(now.siblings[x]) and x not in hidden:
+            ys = beyond_siblings(before, x, [x]).keys() - beyond_siblings(now, x, [x]) - hidden
+            confounded = _confounded(problem, x, ys) if hidden else set()
+            undecided += [(x, y) for y in sorted(confounded)]
+            pairs += [(names[x], names[y]) for y in sorted(ys - confounded)]
+    if undecided:
+        x, y = undecided[0]
+        warn(
+            f"left out, as hidden nodes let no set adjust: {listing([names[x], names[y]], ' on ')} "
+            f"({len(undecided):,} in all); {identification.UNDECIDED}"
+        )
+    return tuple(pairs)
+
+
+def _confounded(problem: DagProblem, x: int, ys: set[int]) -> set[int]:
+    """Return those of x's effects, all free of offending paths, that no set adjusts for."""
+    mpdag = Adjacency(problem.mpdag)
+    if problem.numbered.hidden.isdisjoint(mpdag.parents[x]):
+        return set()
+    caused = ys & search([x], mpdag.children.__getitem__).keys()
+    return {y for y in caused if Adjustment(problem.mpdag, problem.some_dag, [x], [y]).obstacle()}
 
 
 def is_adjustment_set(problem: DagProblem, x: Nodes, y: Nodes, z: Nodes) -> bool:
@@ -62,109 +87,95 @@ def is_adjustment_set(problem: DagProblem, x: Nodes, y: Nodes, z: Nodes) -> bool
 
 @timed
 def adjustment_failure(
-    problem: DagProblem, x: Nodes, y: Nodes, z: Nodes = None
+    problem: DagProblem,
+    x: Nodes,
+    y: Nodes,
+    z: Nodes = None,
+    include: Nodes = None,
+    exclude: Nodes = None,
 ) -> AdjustmentFailure | None:
     """Say why z is no adjustment set, or without z, why no set is. None if all is well."""
+    adjustment = _adjustment(problem, x, y, include, exclude)
     if z is None:
-        return _adjustment(problem, *disjoint(problem, x, y)).obstacle()
-    xs, ys, zs = disjoint(problem, x, y, z)
-    return _adjustment(problem, xs, ys).failure(zs)
+        return adjustment.obstacle()
+    if adjustment.include or adjustment.exclude:
+        raise InvalidInput("include and exclude limit the search for a set, so do not go with z")
+    return adjustment.failure(effect_nodes(problem.numbered, x, y, z)[2])
 
 
 @timed
 def adjustment_set(
-    problem: DagProblem, x: Nodes, y: Nodes, kind: str = "optimal"
+    problem: DagProblem,
+    x: Nodes,
+    y: Nodes,
+    kind: str = "optimal",
+    include: Nodes = None,
+    exclude: Nodes = None,
 ) -> frozenset[Node] | None:
-    """Return an optimal, minimal or canonical adjustment set, or None if there is none.
-
-    The empty set is a real answer, so test with ``is None``. Linear time.
-    """
+    """Return an optimal, minimal or canonical adjustment set, or None if there is none."""
     one_of(kind, "kind", ADJUSTMENT_KINDS)
-    adjustment = _adjustment(problem, *disjoint(problem, x, y))
+    adjustment = _adjustment(problem, x, y, include, exclude)
     return None if adjustment.obstacle() else problem.numbered.named(getattr(adjustment, kind)())
 
 
 @timed
+def adjustment_sets(
+    problem: DagProblem,
+    x: Nodes,
+    y: Nodes,
+    kind: str = "minimal",
+    include: Nodes = None,
+    exclude: Nodes = None,
+) -> Iterator[frozenset[Node]]:
+    """List the minimal adjustment sets, or all of them, lazily and with polynomial delay."""
+    one_of(kind, "kind", LISTING_KINDS)
+    adjustment = _adjustment(problem, x, y, include, exclude)
+    if adjustment.obstacle():
+        return iter(())
+    separators = adjustment.separators
+    sets = separators.all() if kind == "all" else separators.all_minimal()
+    return deadline.each_timed(map(problem.numbered.named, sets), problem.options.timeout)
+
+
+@timed
 def forbidden_set(problem: DagProblem, x: Nodes, y: Nodes) -> frozenset[Node]:
-    """Return the nodes on or below a path that carries the effect, which is identifiable."""
-    adjustment = _adjustment(problem, *disjoint(problem, x, y))
-    if adjustment.offending:
-        why = obstacle(problem.mpdag, adjustment.offending)
-        raise UnsupportedQuery(f"no set adjusts, whatever nodes it avoids. {why}")
-    return problem.numbered.named(adjustment.forbidden)
+    """Return the possible descendants of the later nodes on proper possibly causal paths."""
+    adjustment = _adjustment(problem, x, y)
+    if not adjustment.offending:
+        return problem.numbered.named(adjustment.forbidden)
+    mpdag, budget = Adjacency(problem.mpdag), problem.options.budget
+    return problem.numbered.named(forbidden_nodes(mpdag, adjustment.xs, adjustment.ys, budget))
 
 
 @timed
 def parent_sets(problem: DagProblem, x: Node) -> tuple[frozenset[Node], ...]:
     """Return every set that is x's parents in some DAG of the class, by the local rule."""
-    return tuple(
-        map(problem.numbered.named, numbered_parent_sets(problem, problem.numbered.find(x)))
-    )
-
-
-def numbered_parent_sets(problem: DagProblem, x: int) -> list[list[int]]:
-    problem.require_consistent()
-    fast = problem.fast
-    found = list(islice(local_parent_sets(fast.decomposition, x), most_cases(problem) + 1))
-    require_few_cases(problem, len(found), [x])
-    if fast.choices and fast.essential.siblings[x]:
-        found = [
-            parents
-            for parents in found
-            if problem.solver.core(fast.everything(), all_of(_edges_at(problem, x, parents)))
-            is None
-        ]
-    return sorted((sorted(fast.essential.parents[x] + p) for p in found), key=lambda p: (len(p), p))
-
-
-def _edges_at(problem: DagProblem, x: int, parents: Iterable[int]) -> list[Direct]:
-    chosen = set(parents)
-    siblings = problem.fast.essential.siblings[x]
-    return [Direct(other, x) if other in chosen else Direct(x, other) for other in siblings]
-
-
-def most_cases(problem: DagProblem) -> int:
-    return max(1, problem.options.budget // STEPS_PER_LISTED_ITEM)
-
-
-def require_few_cases(problem: DagProblem, cases: int, xs: Sequence[int]) -> None:
-    if cases > most_cases(problem):
-        names = listing(problem.graph.nodes[x] for x in xs)
-        raise LimitExceeded(
-            f"there are more than {most_cases(problem):,} ways to choose the parents of {names}; "
-            "add knowledge, or raise the budget"
-        )
+    sets = possible_parents(problem, problem.numbered.find(x))
+    return tuple(problem.numbered.named(parents) for parents in checked(sets))
 
 
 def deciding_mpdag(problem: DagProblem) -> Graph:
+    """Return the MPDAG, unless the knowledge is of a kind for which it does not decide."""
     problem.require_consistent()
     in_clauses(problem, "identifiability and adjustment")
     return problem.mpdag
 
 
-def _adjustment(problem: DagProblem, xs: Sequence[int], ys: Sequence[int]) -> Adjustment:
-    return Adjustment(deciding_mpdag(problem), problem.some_dag, xs, ys)
-
-
-def is_collection(problem: DagProblem, nodes: Nodes) -> bool:
-    """A tuple or frozenset is a collection unless it is itself a node."""
-    if isinstance(nodes, (tuple, frozenset)):
-        return nodes not in problem.numbered.index
-    return isinstance(nodes, Iterable) and not isinstance(nodes, (str, bytes))
-
-
-def disjoint(problem: DagProblem, *arguments: Nodes) -> list[list[int]]:
-    """Number the treatments, the outcomes and perhaps the covariates."""
-    sets: list[list[int]] = []
-    role: dict[int, str] = {}
-    for nodes, name in zip(arguments, ("treatment", "outcome", "covariate"), strict=False):
-        listed = in_fixed_order(nodes) if is_collection(problem, nodes) else [nodes]
-        sets.append([problem.numbered.find(node) for node in listed])
-        if not sets[-1] and name != "covariate":
-            raise InvalidInput(f"an effect needs at least one {name}")
-        for node in sets[-1]:
-            if node in role:
-                twice = listing([problem.graph.nodes[node]])
-                raise InvalidInput(f"{twice} is given twice, as {role[node]} and as {name}")
-            role[node] = name
+def effect_nodes(graph: Numbered, x: Nodes, y: Nodes, z: Nodes = None) -> list[list[int]]:
+    """Number the treatments, the outcomes and the covariates."""
+    sets = disjoint_sets(graph, treatment=x, outcome=y, covariate=[] if z is None else z)
+    for nodes, role in zip(sets, ("treatment", "outcome"), strict=False):
+        if not nodes:
+            raise InvalidInput(f"an effect needs at least one {role}")
     return sets
+
+
+def _adjustment(
+    problem: DagProblem, x: Nodes, y: Nodes, include: Nodes = None, exclude: Nodes = None
+) -> Adjustment:
+    graph = problem.numbered
+    xs, ys, included = effect_nodes(graph, x, y, include)
+    excluded = [] if exclude is None else node_numbers(graph, exclude)
+    if both := set(included).intersection(excluded):
+        raise InvalidInput(f"both included and excluded: {listing(graph.named(both))}")
+    return Adjustment(deciding_mpdag(problem), problem.some_dag, xs, ys, included, excluded)

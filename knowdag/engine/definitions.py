@@ -1,0 +1,38 @@
+"""Two of the paper's definitions as queries: critical sets and potential leaves."""
+
+from __future__ import annotations
+
+from knowdag.effects import paths
+from knowdag.engine import structure
+from knowdag.engine.dag_problem import DagProblem
+from knowdag.engine.problem import timed
+from knowdag.model.names import Node
+from knowdag.model.node_sets import Nodes, node_numbers
+
+
+@timed
+def critical_set(problem: DagProblem, x: Node, y: Node, in_mpdag: bool) -> frozenset[Node]:
+    """Return x's neighbours on chordless, possibly directed paths to y. Linear time."""
+    in_cpdag = structure.critical_set(problem, x, y)
+    if not in_mpdag:
+        return in_cpdag
+    graph = problem.numbered
+    mpdag = paths.Adjacency(problem.mpdag)
+    return graph.named(paths.critical_set(mpdag, graph.find(x), graph.find(y)))
+
+
+@timed
+def potential_leaves(problem: DagProblem, nodes: Nodes) -> frozenset[Node]:
+    """Return the simplicial nodes that are the tail of no clause. Linear time.
+
+    Both are taken within ``nodes``, in the undirected part of the CPDAG.
+    """
+    graph = problem.numbered
+    solver = structure.in_clauses(problem, "potential leaves")
+    inside = set(range(len(graph.names)) if nodes is None else node_numbers(graph, nodes))
+    order = [node for node in graph.essential.order if node in inside]
+    open_pairs = graph.essential.induced(order).open_pairs
+    tails = {tail for tail, heads in solver.clauses if inside.issuperset(heads)}
+    return graph.named(
+        node for node, pairs in zip(order, open_pairs, strict=True) if not (pairs or node in tails)
+    )
