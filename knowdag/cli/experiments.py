@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from knowdag.cli.output import NO, YES, progress_bar, say, say_json
+from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
 from knowdag.cli.problem import SECONDS, json_option
 from knowdag.drawing.figures import new_figure
 from knowdag.formats.graph_files import read_graph
@@ -42,6 +43,26 @@ def _executor(address: str | None) -> Iterator[Any]:
 @click.command()
 @click.argument("function", metavar="[MODULE:FUNCTION]", required=False)
 @click.option(
+    "--program", metavar="COMMAND", help="A program to test: a line of JSON in, and one out."
+)
+@click.option(
+    "--program-timeout",
+    type=SECONDS,
+    default=10,
+    metavar="S",
+    help="The time that the program has for each answer. [default: 10]",
+)
+@click.option(
+    "--export", type=OUTPUT_FILE, metavar="FILE", help="Write the cases and answers as JSON Lines."
+)
+@click.option(
+    "--backend",
+    "backends",
+    multiple=True,
+    type=click.Choice(["auto", "sat", "asp"]),
+    help="Check only these back ends. [default: all]",
+)
+@click.option(
     "--query",
     "queries",
     multiple=True,
@@ -70,7 +91,12 @@ def _executor(address: str | None) -> Iterator[Any]:
     help="Use only these graphs: chordal, cpdag or pdag.",
 )
 @click.option(
-    "--graph", "graphs", multiple=True, metavar="FILE", help="Use the CPDAGs of these graphs."
+    "--graph",
+    "graphs",
+    multiple=True,
+    type=INPUT_FILE,
+    metavar="FILE",
+    help="Use the CPDAGs of these graphs.",
 )
 @click.option(
     "--exhaustive",
@@ -80,6 +106,7 @@ def _executor(address: str | None) -> Iterator[Any]:
 )
 @click.option(
     "--save",
+    type=OUTPUT_FILE,
     default="knowdag-failure.json",
     metavar="FILE",
     help="Where a failure goes. [default: knowdag-failure.json]",
@@ -90,7 +117,10 @@ def _executor(address: str | None) -> Iterator[Any]:
 @_scheduler
 @json_option
 def crosscheck(
-    function: str | None,
+    function: Any,
+    program: str | None,
+    program_timeout: float,
+    backends: Sequence[str],
     queries: Sequence[str],
     kinds: Sequence[str],
     families: Sequence[str],
@@ -101,11 +131,15 @@ def crosscheck(
     as_json: bool,
     **options: Any,
 ) -> int:
-    """Test the back ends, or your own function, on many cases."""
+    """Test the back ends, or your own function or program, on many cases."""
     from knowdag import crosscheck as harness
 
+    if function and program is not None:
+        raise click.UsageError("give a function or --program, not both")
     if function:
         sys.path.insert(0, os.getcwd())
+    elif program is not None:
+        function = harness.Program(program, program_timeout)
     if replay:
         failure = harness.replay(replay, function)
         if as_json:
@@ -113,9 +147,8 @@ def crosscheck(
         else:
             say(failure or "The saved case passes.")
         return NO if failure else YES
-    options |= {
-        name: chosen for name, chosen in (("kinds", kinds), ("families", families)) if chosen
-    }
+    lists = {"kinds": kinds, "families": families, "backends": backends}
+    options |= {name: chosen for name, chosen in lists.items() if chosen}
     cpdags = [read_graph(path).cpdag() for path in graphs]
     with _executor(scheduler) as executor, progress_bar("cases") as advance:
         report = harness.run(
@@ -143,10 +176,19 @@ def crosscheck(
 )
 @click.option("--nodes", type=click.Choice(["10", "30"]), help="Run one of the two sizes only.")
 @click.option(
-    "--csv", "csv_file", default="simulation.csv", metavar="FILE", help="[default: simulation.csv]"
+    "--csv",
+    "csv_file",
+    type=OUTPUT_FILE,
+    default="simulation.csv",
+    metavar="FILE",
+    help="[default: simulation.csv]",
 )
 @click.option(
-    "--figure", default="simulation.png", metavar="FILE", help="[default: simulation.png]"
+    "--figure",
+    type=OUTPUT_FILE,
+    default="simulation.png",
+    metavar="FILE",
+    help="[default: simulation.png]",
 )
 @click.option("--no-figure", is_flag=True, help="Write the CSV only, which needs no matplotlib.")
 @_seed

@@ -84,6 +84,8 @@ def conflict_value(conflict: Conflict) -> dict[str, Any]:
         "reason": conflict.reason,
         "stuck": nodes_value(conflict.stuck),
         "edges": tuples_value(conflict.edges),
+        "pieces": list(map(str, conflict.pieces)),
+        "arrows": tuples_value(conflict.arrows),
     }
 
 

@@ -1,11 +1,11 @@
 """Independent answers and differential testing. Only the names in ``__all__`` are public."""
 
 from knowdag.crosscheck.brute import brute_force_dags
-from knowdag.crosscheck.campaign import Report, run
+from knowdag.crosscheck.campaign import Report
 from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.certificates import is_member
 from knowdag.crosscheck.checking import QUERIES
-from knowdag.crosscheck.failures import Failure, replay
+from knowdag.crosscheck.failures import Failure
 from knowdag.crosscheck.generators import (
     all_cpdags,
     paper_chordal,
@@ -15,6 +15,8 @@ from knowdag.crosscheck.generators import (
     random_pdag,
 )
 from knowdag.crosscheck.knowledge import random_knowledge
+from knowdag.crosscheck.program import Program
+from knowdag.crosscheck.running import replay, run
 from knowdag.crosscheck.simulation import Simulation, simulate
 from knowdag.crosscheck.strategies import case_strategy, graph_strategy
 
@@ -22,6 +24,7 @@ __all__ = [
     "QUERIES",
     "Case",
     "Failure",
+    "Program",
     "Report",
     "Simulation",
     "all_cpdags",

@@ -37,15 +37,16 @@ def extensions(graph: Graph) -> list[Dag]:
     """Return the DAGs that keep the graph's skeleton, directed edges and v-structures."""
     adjacent = {frozenset(edge) for edge in (*graph.directed, *graph.undirected)}
 
-    def fits(dag: Dag, tail: Any, head: Any) -> bool:
-        no_new_collider = all(frozenset((a, tail)) in adjacent for a, b in dag if b == head)
-        return no_new_collider and tail not in descendants(dag, head)
+    def with_arc(dags: list[Dag], tail: Any, head: Any) -> list[Dag]:
+        colliding = {(a, head) for a in graph.nodes if frozenset((a, tail)) not in adjacent}
+        fitting = (dag for dag in dags if dag.isdisjoint(colliding))
+        return [dag | {(tail, head)} for dag in fitting if tail not in descendants(dag, head)]
 
     if any(node in descendants(graph.directed, node) for node in graph.nodes):
         return []
     dags = [frozenset(graph.directed)]
     for a, b in graph.undirected:
-        dags = [dag | {arc} for dag in dags for arc in ((a, b), (b, a)) if fits(dag, *arc)]
+        dags = with_arc(dags, a, b) + with_arc(dags, b, a)
     return dags
 
 

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
+import json
 import math
-import pickle
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count, takewhile
 from typing import Any
 
-from knowdag.crosscheck.cases import FAMILIES, Case, Stream
-from knowdag.crosscheck.checking import FUNCTION, QUERIES, Complaint, Examiner, Function, imported
+from knowdag.crosscheck.cases import Case, Stream
+from knowdag.crosscheck.checking import Complaint, Examiner
 from knowdag.crosscheck.failures import Failure
-from knowdag.crosscheck.knowledge import KINDS
 from knowdag.crosscheck.parallel import in_order
-from knowdag.crosscheck.reference import Reference
-from knowdag.crosscheck.shrinking import shrink
-from knowdag.formats.objects import as_graph
-from knowdag.model.arguments import one_of, whole_number
-from knowdag.model.deadline import checked_timeout
-from knowdag.model.errors import InvalidInput
+from knowdag.crosscheck.program import Hung, Program
 
-DEFAULT_CASES = 1_000
 _SMALL_CASES_PER_TASK = 10
+_SECONDS_WHILE_SHRINKING = 2.0
 
 
 @dataclass(frozen=True)
@@ -66,67 +60,7 @@ class Report:
         )
 
 
-def run(
-    function: Function | None = None,
-    query: str | Sequence[str] | None = None,
-    *,
-    cases: int | None = None,
-    seconds: float | None = None,
-    seed: int = 0,
-    nodes: tuple[int, int] = (3, 7),
-    kinds: Sequence[str] = KINDS,
-    families: Sequence[str] = FAMILIES,
-    graphs: Iterable[Any] = (),
-    exhaustive: int | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-    progress: Callable[[int, int | None], None] | None = None,
-) -> Report:
-    """Check knowdag's back ends on every query, or your ``function`` on one.
-
-    Your function is called as ``function(graph, knowledge, *arguments)``. The cases have
-    ``nodes`` (least, most) and come from ``families``; or they use your ``graphs``; or they are
-    ``exhaustive`` up to that many nodes. The campaign ends after ``cases`` or ``seconds``, and
-    the report does not depend on ``jobs`` or the ``executor``.
-
-    >>> run(lambda graph, knowledge: True, "consistent").ok
-    False
-    """
-    queries = _chosen(QUERIES if query is None else query, "query", QUERIES)
-    if function is not None:
-        imported(function)
-        if len(queries) != 1:
-            raise InvalidInput(f"say which query the function answers: {', '.join(QUERIES)}")
-        if jobs != 1 and executor is None:
-            _require_picklable(function)
-    least = whole_number(nodes[0], "the least number of nodes", 1)
-    stream = Stream(
-        whole_number(seed, "seed"),
-        (least, whole_number(nodes[1], "the most nodes", least)),
-        _chosen(kinds, "kinds", KINDS),
-        _chosen(families, "families", FAMILIES),
-        tuple(map(as_graph, graphs)),
-        None if exhaustive is None else whole_number(exhaustive, "exhaustive", 1),
-    )
-    if cases is None and seconds is None and exhaustive is None:
-        cases = DEFAULT_CASES
-    ends = [end for end in (cases, stream.length()) if end is not None]
-    total = min((whole_number(end, "cases", 1) for end in ends), default=None)
-    report = _campaign(
-        Examiner(queries, function),
-        stream,
-        total,
-        checked_timeout(seconds),
-        jobs,
-        executor,
-        progress,
-    )
-    if not report.checks:
-        raise InvalidInput("no answer could be checked: the query applies to none of these cases")
-    return report
-
-
-def _campaign(
+def campaign(
     examiner: Examiner,
     stream: Stream,
     total: int | None,
@@ -134,16 +68,20 @@ def _campaign(
     jobs: int,
     executor: Executor | None,
     progress: Callable[[int, int | None], None] | None,
+    records: list[str] | None = None,
 ) -> Report:
+    """Examine cases until one fails. ``records`` collects each case and answer as JSON."""
     started = time.monotonic()
     step = 1 if stream.graphs or stream.nodes[1] > 12 else _SMALL_CASES_PER_TASK
     spans = (range(start, min(start + step, total or start + step)) for start in count(0, step))
     tally: Counter[str] = Counter()
     checks: Counter[str] = Counter()
     failure = None
-    task = partial(_examine, examiner, stream)
+    task = partial(_examine, examiner, stream, records is not None)
     with closing(in_order(task, takewhile(len, spans), jobs, executor)) as results:
-        for counted, checked, failure in results:
+        for counted, checked, failure, lines in results:
+            if records is not None:
+                records += lines
             tally += counted
             checks += checked
             if progress:
@@ -157,25 +95,28 @@ def _campaign(
 
 
 def _examine(
-    examiner: Examiner, stream: Stream, numbers: range
-) -> tuple[Counter[str], Counter[str], Failure | None]:
+    examiner: Examiner, stream: Stream, recording: bool, numbers: range
+) -> tuple[Counter[str], Counter[str], Failure | None, list[str]]:
+    records: list[dict[str, Any]] = []
     tally: Counter[str] = Counter()
     checks: Counter[str] = Counter()
     for number in numbers:
-        truth = Reference(stream.case(number))
+        truth = examiner.reference(stream.case(number))
         residual = truth.consistent and not truth.fully_informative
         tally.update(cases=1, inconsistent=int(not truth.consistent))
         tally.update(residual=int(residual), small=int(truth.is_small))
-        for query, complaint in examiner.verdicts(truth):
+        for query, complaint in examiner.verdicts(truth, records if recording else None):
             checks[query] += 1
             if complaint:
-                return tally, checks, _shrunk(truth.case, complaint, examiner)
-    return tally, checks, None
+                return tally, checks, _shrunk(truth.case, complaint, examiner), []
+    return tally, checks, None, [json.dumps(record) + "\n" for record in records]
 
 
 def _shrunk(case: Case, first: Complaint, examiner: Examiner) -> Failure:
-    backends = () if first.solver == FUNCTION else (first.solver,)
-    narrow = Examiner((first.query,), examiner.function, backends)
+    narrow = exact = replace(examiner, queries=(first.query,), backends=(first.solver,))
+    if isinstance(examiner.function, Program) and first.raised is Hung:
+        # Each smaller case that hangs costs a whole timeout, so only the last gets all of it.
+        narrow = replace(exact, patience=min(examiner.function.timeout, _SECONDS_WHILE_SHRINKING))
     complaints = {case: first}
 
     def fails(smaller: Case) -> bool:
@@ -185,17 +126,8 @@ def _shrunk(case: Case, first: Complaint, examiner: Examiner) -> Failure:
             complaints[smaller] = found
         return smaller in complaints
 
-    case = shrink(case, fails)
-    return Failure(case, first.query, first.solver, complaints[case].reason)
-
-
-def _chosen(values: str | Sequence[str], name: str, choices: Sequence[str]) -> tuple[str, ...]:
-    listed = [values] if isinstance(values, str) else values
-    return tuple(one_of(value, name, choices) for value in listed or [""])
-
-
-def _require_picklable(function: Function) -> None:
-    try:
-        pickle.dumps(function)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        raise InvalidInput("with several jobs, the function must be defined in a module") from None
+    small = examiner.shrunk(case, fails)
+    found = complaints[small] if narrow == exact else exact.complaint(small)
+    if found is None:
+        small, found = case, first
+    return Failure(small, first.query, first.solver, found.reason)

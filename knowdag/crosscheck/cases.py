@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import permutations
 
 from knowdag.crosscheck import generators
 from knowdag.crosscheck.knowledge import KINDS, PAIR_KINDS, random_knowledge
+from knowdag.crosscheck.steps import Step, random_steps
 from knowdag.engine.restricted import restrict
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
@@ -29,6 +30,7 @@ class Case:
     treatments: tuple[Node, ...] = ()
     outcomes: tuple[Node, ...] = ()
     covariates: tuple[Node, ...] = ()
+    steps: tuple[Step, ...] = ()
 
     @property
     def other(self) -> tuple[Statement, ...]:
@@ -43,6 +45,7 @@ class Case:
             "treatments": listing(self.treatments),
             "outcomes": listing(self.outcomes),
             "covariates": listing(self.covariates),
+            "steps": "; ".join(map(str, self.steps)),
         }
         return "\n".join(f"{name + ':':12}{text}" for name, text in fields.items() if text)
 
@@ -103,7 +106,10 @@ def _with_arguments(
 
 @dataclass(frozen=True)
 class Stream:
-    """A numbered sequence of cases. A case depends on its number alone, not on who draws it."""
+    """A numbered sequence of cases. A case depends on its number alone, not on who draws it.
+
+    With ``step_queries``, each case gets a sequence of calls that asks some of those.
+    """
 
     seed: int
     nodes: tuple[int, int]
@@ -111,6 +117,7 @@ class Stream:
     families: tuple[str, ...]
     graphs: tuple[Graph, ...]
     exhaustive: int | None
+    step_queries: tuple[str, ...] = ()
 
     def length(self) -> int | None:
         """Return the number of cases, or None if there is no end."""
@@ -119,6 +126,16 @@ class Stream:
     def case(self, number: int) -> Case:
         """Return the case with this number."""
         rng = random.Random(f"{self.seed}:{number}")
+        case = self._drawn(number, rng)
+        if not self.step_queries:
+            return case
+        rc = restrict(case.graph, case.knowledge)
+        dag = rc.witness() if rc.is_consistent() else case.graph.extension()
+        return replace(
+            case, steps=random_steps(dag, case.graph, rng, self.kinds, self.step_queries)
+        )
+
+    def _drawn(self, number: int, rng: random.Random) -> Case:
         if self.exhaustive:
             graph, knowledge = _single_statements(self.exhaustive, self.kinds)[number]
             return _with_arguments(graph, knowledge, rng, self.kinds)

@@ -1,38 +1,40 @@
-"""Putting one case to the back ends, or to a researcher's function."""
+"""Putting one case to the back ends, or to a researcher's function or program."""
 
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
+from knowdag.crosscheck import program, wire
 from knowdag.crosscheck.cases import Case
-from knowdag.crosscheck.effect_queries import EFFECT_QUERIES
-from knowdag.crosscheck.logic_queries import LOGIC_QUERIES
-from knowdag.crosscheck.query import Query, Wrong
+from knowdag.crosscheck.program import Misbehaved, Program
+from knowdag.crosscheck.queries import SINGLE_QUERIES
+from knowdag.crosscheck.query import Query, Wrong, may_refuse
 from knowdag.crosscheck.reference import Reference
-from knowdag.crosscheck.structure_queries import STRUCTURE_QUERIES
-from knowdag.engine.restricted import RestrictedClass, restrict
-from knowdag.model.errors import InvalidInput, UnsupportedQuery
+from knowdag.crosscheck.sequences import SEQUENCES
+from knowdag.crosscheck.shrinking import shrink
+from knowdag.engine.restricted import restrict
+from knowdag.model.errors import InvalidInput
 
-ALL_QUERIES = LOGIC_QUERIES | STRUCTURE_QUERIES | EFFECT_QUERIES
-QUERIES = tuple(ALL_QUERIES)
-Function = Callable[..., Any] | str
-FUNCTION = "function"
+ALL_QUERIES = SINGLE_QUERIES | {"sequences": SEQUENCES}
+QUERIES = tuple(SINGLE_QUERIES)
+ORACLES_AND_AUTO = ("auto", "sat", "asp")
+Function = Callable[..., Any] | str | Program
+FUNCTION, PROGRAM = "function", "program"
 
 
 class Complaint(NamedTuple):
-    """Who answered which query wrongly, and how."""
+    """Who answered which query wrongly, and how. ``raised`` is the type of its exception."""
 
     solver: str
     query: str
     reason: str
-    raised: bool
+    raised: type[Exception] | None
 
 
-def imported(function: Function) -> Callable[..., Any]:
+def imported(function: Callable[..., Any] | str) -> Callable[..., Any]:
     """Return a callable as it is, or import ``module:function``."""
     found: Any = function
     if isinstance(function, str):
@@ -55,53 +57,96 @@ def imported(function: Function) -> Callable[..., Any]:
 
 @dataclass(frozen=True)
 class Examiner:
-    """Asks ``queries`` of a function, or without one, of each of ``backends``."""
+    """Asks ``queries`` of a function or program, or without one, of each of ``backends``.
+
+    ``patience`` replaces a program's timeout. Another kind of class overrides the five hooks.
+    """
 
     queries: tuple[str, ...]
     function: Function | None = None
-    backends: tuple[str, ...] = ("auto", "sat", "asp")
+    backends: tuple[str, ...] = ORACLES_AND_AUTO
+    patience: float | None = None
 
-    def verdicts(self, truth: Reference) -> Iterator[tuple[str, Complaint | None]]:
-        """Yield each query that was judged, with what was wrong with the answer."""
-        case = truth.case
-        classes: dict[str, RestrictedClass] = {}
+    def table(self) -> Mapping[str, Query]:
+        """Return the queries that there are."""
+        return ALL_QUERIES
 
-        def by_backend(backend: str, query: Query, *arguments: Any) -> Any:
-            if backend not in classes:
-                classes[backend] = restrict(case.graph, case.knowledge, backend=backend)
-            return query.ask(classes[backend], *arguments)
+    def reference(self, case: Case) -> Any:
+        """Return what is true of a case."""
+        return Reference(case)
 
+    def restricted(self, case: Case, backend: str) -> Any:
+        """Return knowdag's class for a case."""
+        return restrict(case.graph, case.knowledge, backend=backend)
+
+    def shrunk(self, case: Case, fails: Callable[[Case], bool]) -> Case:
+        """Return a small case that still fails."""
+        return shrink(case, fails)
+
+    def may_refuse(self, error: Exception, query: Query, rc: Any, truth: Any) -> bool:
+        """Whether knowdag may answer with this error."""
+        return may_refuse(error, query, rc, truth)
+
+    def verdicts(
+        self, truth: Any, records: list[dict[str, Any]] | None = None
+    ) -> Iterator[tuple[str, Complaint | None]]:
+        """Yield each query that was judged, with what was wrong with the answer.
+
+        With ``records``, answers are judged in their JSON form, and added to it with their cases.
+        """
+        classes: dict[str, Any] = {}
         for name in self.queries:
-            query = ALL_QUERIES[name]
-            if not query.applies(truth):
-                continue
-            if self.function is None:
-                backends = [b for b in self.backends if b == "auto" or query.by_oracles]
-                solvers = {b: partial(by_backend, b, query) for b in backends}
-            else:
-                solvers = {FUNCTION: partial(imported(self.function), case.graph, case.knowledge)}
-            for solver, ask in solvers.items():
-                arguments = query.arguments(truth)
+            query = self.table()[name]
+            for solver in self._solvers(query) if query.applies(truth) else ():
                 try:
-                    query.judge(ask(*arguments), truth)
+                    self._judge(solver, name, truth, classes, records)
                 except Wrong as wrong:
-                    yield name, Complaint(solver, name, str(wrong), False)
+                    yield name, Complaint(solver, name, str(wrong), None)
+                except Misbehaved as error:
+                    yield name, Complaint(solver, name, f"It {error}", type(error))
+                except program.CannotStart:
+                    raise
                 except Exception as error:
-                    if not _may_refuse(error, query, classes.get(solver), truth):
+                    if not self.may_refuse(error, query, classes.get(solver), truth):
                         reason = f"raised {type(error).__name__}: {error}"
-                        yield name, Complaint(solver, name, reason, True)
+                        yield name, Complaint(solver, name, reason, type(error))
                 else:
                     yield name, None
 
     def complaint(self, case: Case) -> Complaint | None:
         """Return the first thing that is wrong on a case."""
-        return next((found for _, found in self.verdicts(Reference(case)) if found), None)
+        return next((found for _, found in self.verdicts(self.reference(case)) if found), None)
 
+    def _solvers(self, query: Query) -> list[str]:
+        if self.function is not None:
+            return [PROGRAM if isinstance(self.function, Program) else FUNCTION]
+        return [backend for backend in self.backends if backend == "auto" or query.by_oracles]
 
-def _may_refuse(
-    error: Exception, query: Query, rc: RestrictedClass | None, truth: Reference
-) -> bool:
-    """Only Boolean knowledge that the MPDAG does not capture excuses an answer."""
-    refused = isinstance(error, UnsupportedQuery) and "clausal" in query.needs
-    boolean = rc is not None and rc.backend == "sat"
-    return refused and boolean and not (truth.consistent and truth.fully_informative)
+    def _judge(
+        self,
+        solver: str,
+        name: str,
+        truth: Any,
+        classes: dict[str, Any],
+        records: list[dict[str, Any]] | None,
+    ) -> None:
+        query, case, function = self.table()[name], truth.case, self.function
+        if isinstance(function, Program):
+            value, errors = program.ask(
+                function, wire.case_value(name, query, truth), self.patience
+            )
+            try:
+                query.judge(wire.read_answer(value, wire.FORMS[name], case), truth)
+            except Wrong as wrong:
+                raise Wrong(f"{wrong}{errors}") from None
+            return
+        if function is not None:
+            answer = imported(function)(case.graph, case.knowledge, *query.arguments(truth))
+        else:
+            if solver not in classes:
+                classes[solver] = self.restricted(case, solver)
+            answer = query.ask(classes[solver], *query.arguments(truth))
+        if records is not None:
+            records.append(wire.record(name, query, truth, answer))
+            answer = wire.read_answer(records[-1]["answer"], wire.FORMS[name], case)
+        query.judge(answer, truth)

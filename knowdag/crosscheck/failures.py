@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from knowdag.crosscheck.cases import Case
-from knowdag.crosscheck.checking import FUNCTION, QUERIES, Examiner, Function
+from knowdag.crosscheck.checking import FUNCTION, PROGRAM
+from knowdag.crosscheck.queries import SINGLE_QUERIES
+from knowdag.crosscheck.steps import ACTIONS, Step
 from knowdag.formats import json_format
 from knowdag.formats.files import read_text
-from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.errors import ParseError
 from knowdag.model.graph import numbered
 from knowdag.model.saving import FilePath, file_name, write_whole
+from knowdag.model.statements import Statement
 
 _ROLES = ("treatments", "outcomes", "covariates")
 
 
 @dataclass(frozen=True)
 class Failure:
-    """``solver`` (a back end, or "function") answered ``query`` wrongly on ``case``."""
+    """``solver`` (a back end, "function" or "program") answered ``query`` wrongly on ``case``."""
 
     case: Case
     query: str
@@ -25,7 +29,7 @@ class Failure:
     reason: str
 
     def __str__(self) -> str:
-        who = "The function" if self.solver == FUNCTION else f"The {self.solver} back end"
+        who = f"The {self.solver}" + ("" if self.solver in (FUNCTION, PROGRAM) else " back end")
         rows = [*str(self.case).split("\n"), *self.reason.split("\n")]
         return "\n  ".join([f"{who} is wrong on the query {self.query}:", *rows])
 
@@ -44,27 +48,38 @@ class Failure:
                 "reason": self.reason,
                 "question": None if case.question is None else str(case.question),
                 **{role: list(map(json_format.node_value, getattr(case, role))) for role in _ROLES},
+                **({"steps": list(map(_step_value, case.steps))} if case.steps else {}),
             },
         )
 
 
-def replay(path: FilePath, function: Function | None = None) -> Failure | None:
-    """Run a saved failure again, and return it if it still fails.
+def _step_value(step: Step) -> list[Any]:
+    return [*step[:-1], None if step.statement is None else str(step.statement)]
 
-    A file never names code to run, so a failure of your function needs the function again.
-    """
+
+def read_failure(path: FilePath) -> tuple[Case, str, str]:
+    """Return the case, the query and the solver of a saved failure."""
     text, file = read_text(path), file_name(path)
     graph, knowledge = json_format.read(text, file)
     fields = json_format.parse_json(text, file).get("failure")
-    if not isinstance(fields, dict) or fields.get("query") not in QUERIES:
-        raise ParseError("this is not a failure that crosscheck saved", file)
-    if function is None and fields.get("solver") == FUNCTION:
-        raise InvalidInput(f"{file} is a failure of your own function; give that function too")
-    asked = fields.get("question")
-    question = None if asked is None else json_format.read_statement(asked, graph, file)
-    roles = [json_format.list_field(fields, role, file) for role in _ROLES]
-    named = [tuple(graph.nodes[numbered(graph).find(node)] for node in nodes) for nodes in roles]
+    malformed = ParseError("this is not a failure that crosscheck saved", file)
+    if not isinstance(fields, dict):
+        raise malformed
+
+    def statement(text: Any) -> Statement | None:
+        return None if text is None else json_format.read_statement(text, graph, file)
+
+    steps = []
+    for value in json_format.list_field(fields, "steps", file):
+        match value:
+            case [str(action), int(back), str(query), int(checks), added] if (
+                query in SINGLE_QUERIES if action in ("ask", "interrupt") else action in ACTIONS
+            ) and (action == "add") == (added is not None):
+                steps.append(Step(action, back, query, checks, statement(added)))
+            case _:
+                raise malformed
+    roles = (json_format.list_field(fields, role, file) for role in _ROLES)
+    xs, ys, zs = (tuple(graph.nodes[numbered(graph).find(n)] for n in nodes) for nodes in roles)
     graph.extension()
-    case = Case(graph, knowledge, question, *named)
-    found = Examiner((fields["query"],), function).complaint(case)
-    return found and Failure(case, found.query, found.solver, found.reason)
+    case = Case(graph, knowledge, statement(fields.get("question")), xs, ys, zs, tuple(steps))
+    return case, str(fields.get("query")), str(fields.get("solver"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -16,6 +17,11 @@ _IN_FLIGHT_PER_JOB = 4
 _JOBS_ASSUMED_OF_AN_EXECUTOR = 16
 
 
+def _most_processes() -> int:
+    """Windows cannot wait on more than 61 workers."""
+    return 61 if sys.platform == "win32" else sys.maxsize
+
+
 def in_order(
     work: Callable[[T], R], items: Iterable[T], jobs: int, executor: Executor | None
 ) -> Generator[R, None, None]:
@@ -26,7 +32,7 @@ def in_order(
         return
     with ExitStack() as stack:
         if executor is None:
-            executor = stack.enter_context(ProcessPoolExecutor(jobs))
+            executor = stack.enter_context(ProcessPoolExecutor(min(jobs, _most_processes())))
         elif jobs == 1:
             jobs = _JOBS_ASSUMED_OF_AN_EXECUTOR
         running: deque[Future[R]] = deque()

@@ -8,6 +8,9 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 from knowdag.crosscheck.reference import Reference
+from knowdag.engine.problem import problem_of
+from knowdag.engine.restricted import RestrictedClass
+from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.ordered import in_fixed_order
 
@@ -100,3 +103,12 @@ def subsets(items: Iterable[T]) -> Iterator[tuple[T, ...]]:
     pool = list(items)
     for size in range(len(pool) + 1):
         yield from combinations(pool, size)
+
+
+def may_refuse(
+    error: Exception, query: Query, rc: RestrictedClass | None, truth: Reference
+) -> bool:
+    """Only Boolean knowledge that the MPDAG does not capture excuses an answer."""
+    refused = isinstance(error, UnsupportedQuery) and "clausal" in query.needs
+    boolean = refused and rc is not None and bool(problem_of(rc).fast.choices)
+    return boolean and not (truth.consistent and truth.fully_informative)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -40,6 +41,13 @@ class Reference:
     @cached_property
     def _oracle(self) -> RestrictedClass:
         return restrict(self.graph, backend="sat")
+
+    def adding(self, statement: Statement) -> Reference:
+        """Return what is true under one more statement, sharing what is known of the graph."""
+        other = Reference(replace(self.case, knowledge=(*self.knowledge, statement)))
+        if self.is_small:
+            other.extensions, other._holding = self.extensions, self._holding
+        return other
 
     def _satisfying(self, statements: Iterable[Statement]) -> set[brute.Dag]:
         dags = set(self.extensions)

@@ -23,7 +23,7 @@ def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
     """Take any step that keeps the case failing, until none does. A CPDAG stays a CPDAG."""
     tries = 0
     while True:
-        for smaller in _steps(case):
+        for smaller in _smaller(case):
             tries += 1
             if tries > _MOST_TRIES:
                 return case
@@ -34,9 +34,10 @@ def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
             return case
 
 
-def _steps(case: Case) -> Iterator[Case]:
+def _smaller(case: Case) -> Iterator[Case]:
     graph = case.graph
     without_arguments = (
+        replace(case, steps=()),
         replace(case, question=None),
         replace(case, treatments=(), outcomes=(), covariates=()),
         replace(case, treatments=case.treatments[:1], outcomes=case.outcomes[:1]),
@@ -44,6 +45,14 @@ def _steps(case: Case) -> Iterator[Case]:
         replace(case, covariates=()),
     )
     yield from (smaller for smaller in without_arguments if smaller != case)
+    for _, others in each_left_out(case.steps):
+        yield replace(case, steps=tuple(others))
+    for place, step in enumerate(case.steps):
+        plainer = [step._replace(back=0)] if step.back else []
+        if step.statement is not None:
+            plainer += [step._replace(statement=simpler) for simpler in _simpler(step.statement)]
+        for new in plainer:
+            yield replace(case, steps=(*case.steps[:place], new, *case.steps[place + 1 :]))
     for _, rest in each_left_out(case.knowledge):
         yield replace(case, knowledge=tuple(rest))
     run = len(graph.nodes)
@@ -101,7 +110,13 @@ def _mapped(case: Case, change: Mapping[Node, Node]) -> list[Case]:
         return []
     graph = case.graph
     knowledge = tuple(new for statement in case.knowledge for new in kept(statement))
-    moved = Case(graph, knowledge, next(iter(kept(case.question)), None), *map(tuple, roles))
+    steps = tuple(
+        step._replace(statement=statement)
+        for step in case.steps
+        for statement in ([None] if step.statement is None else kept(step.statement))
+    )
+    xs, ys, zs = map(tuple, roles)
+    moved = Case(graph, knowledge, next(iter(kept(case.question)), None), xs, ys, zs, steps)
     nodes = [node for node in graph.nodes if node not in change]
     return _on_graph(moved, pairs(graph.directed), pairs(graph.undirected), nodes) if nodes else []
 

@@ -430,24 +430,29 @@ class RestrictedClass(Handle[DagProblem]):
 
     # Repair
 
-    def repair(self: R, *, timeout: float | None = None) -> Repair[R]:
+    def repair(self: R, *, timeout: float | None = None, split: bool = False) -> Repair[R]:
         """Drop statements of least total weight, so that the rest is consistent.
 
-        At the timeout, return the best repair so far. Raises ``InconsistentKnowledge`` if the
-        statements marked certain conflict among themselves.
+        With ``split``, tiers, order, root, leaf and ``and`` give way piece by piece, and each
+        piece weighs as much as its whole. At the timeout, return the best repair so far. Raises
+        ``InconsistentKnowledge`` if the statements marked certain conflict among themselves.
 
         >>> kd.restrict(chain, "A -> B @ 2; C -> B").repair().dropped
         (Direct('C', 'B'),)
+        >>> kd.restrict(chain, "A -> B @ 2; root: B").repair(split=True).dropped
+        (NotDirect('A', 'B'),)
         """
-        return next(repairs(self, timeout))
+        return next(repairs(self, timeout, split))
 
-    def repairs(self: R, *, timeout: float | None = None) -> Iterator[Repair[R]]:
+    def repairs(
+        self: R, *, timeout: float | None = None, split: bool = False
+    ) -> Iterator[Repair[R]]:
         """Yield, cheapest first, every repair that drops no statement in vain.
 
         >>> [repair.cost for repair in kd.restrict(chain, "A -> B @ 2; C -> B").repairs()]
         [1.0, 2.0]
         """
-        return repairs(self, timeout)
+        return repairs(self, timeout, split)
 
     # Files and pictures
 

@@ -7,44 +7,61 @@ a call of ``check`` from a compiled loop is also what lets Python see Ctrl-C.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
-from time import monotonic as clock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from knowdag.model.errors import InvalidInput, LimitExceeded
 
 T = TypeVar("T")
-_end_and_seconds = ContextVar("deadline", default=(math.inf, math.inf))
+clock = time.monotonic
 
 
 class TimedOut(LimitExceeded):
     """The limit that was exceeded is the timeout."""
 
 
+class _Limit(NamedTuple):
+    end: float
+    seconds: float
+    timer: Callable[[], float]
+
+
+_limit: ContextVar[_Limit | None] = ContextVar("deadline", default=None)
+
+
 @contextmanager
-def running(seconds: float | None) -> Iterator[None]:
-    """Time a query. One made inside another never outlasts it. Do not yield inside this."""
-    own = (math.inf, math.inf) if seconds is None else (clock() + seconds, seconds)
-    token = _end_and_seconds.set(min(own, _end_and_seconds.get()))
+def running(seconds: float | None, timer: Callable[[], float] | None = None) -> Iterator[None]:
+    """Time a query, by ``timer`` if not by the clock. Do not yield inside this.
+
+    A query made inside another keeps to that one's timer, and never outlasts it.
+    """
+    limit = _limit.get()
+    if seconds is not None and seconds < math.inf:
+        timer = limit.timer if limit else timer or clock
+        end = timer() + seconds
+        if limit is None or end < limit.end:
+            limit = _Limit(end, seconds, timer)
+    token = _limit.set(limit)
     try:
         yield
     finally:
-        _end_and_seconds.reset(token)
+        _limit.reset(token)
 
 
 def check() -> None:
     """Raise ``TimedOut`` if the time is up."""
-    end, seconds = _end_and_seconds.get()
-    if end < math.inf and clock() > end:
-        raise timed_out(seconds)
+    if (limit := _limit.get()) is not None and limit.timer() > limit.end:
+        raise timed_out(limit.seconds)
 
 
 def remaining() -> float:
     """Return the seconds that are left, which may be infinite or negative."""
-    return _end_and_seconds.get()[0] - clock()
+    limit = _limit.get()
+    return math.inf if limit is None else limit.end - limit.timer()
 
 
 def each_timed(items: Iterator[T], seconds: float | None) -> Iterator[T]:

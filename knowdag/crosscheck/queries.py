@@ -1,0 +1,9 @@
+"""Every single query that the harness can judge on a class of DAGs."""
+
+from __future__ import annotations
+
+from knowdag.crosscheck.effect_queries import EFFECT_QUERIES
+from knowdag.crosscheck.logic_queries import LOGIC_QUERIES
+from knowdag.crosscheck.structure_queries import STRUCTURE_QUERIES
+
+SINGLE_QUERIES = LOGIC_QUERIES | STRUCTURE_QUERIES | EFFECT_QUERIES
