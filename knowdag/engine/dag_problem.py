@@ -3,23 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 from knowdag.engine.explain import explain
 from knowdag.engine.hybrid import HybridSolver
 from knowdag.engine.oracles import oracle
 from knowdag.engine.problem import Knowledge, Options, Problem, number_statement
 from knowdag.formats.objects import as_statements
-from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, with_origin
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph, dag_of, numbered, with_edges
+from knowdag.model.names import NodeFinder
 from knowdag.model.pdag import Orientation
 from knowdag.model.solver import Optimiser, Solver
 from knowdag.model.statements import Statement
-from knowdag.polytime.solver import PolytimeSolver
-from knowdag.polytime.translation import Demand, Translator
+from knowdag.polytime.solver import Basis, PolytimeSolver
+from knowdag.polytime.translation import Demand, Translator, translate_plain
+
+
+class _Restated(Sequence[Statement]):
+    """Knowledge over node numbers. Where ``known`` has None, it is restated on first use."""
+
+    def __init__(
+        self, knowledge: Sequence[Statement], known: list[Statement | None], find: NodeFinder
+    ) -> None:
+        self._knowledge = knowledge
+        self.known = known
+        self._find = find
+
+    def __len__(self) -> int:
+        return len(self.known)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        if self.known[index] is None:
+            self.known[index] = number_statement(self._knowledge[index], self._find)
+        return self.known[index]
 
 
 class DagProblem(Problem[Graph]):
@@ -34,14 +55,30 @@ class DagProblem(Problem[Graph]):
         kept: Sequence[int] = (),
     ) -> None:
         self.numbered = numbered(graph)
-        super().__init__(graph, options, knowledge, parent, kept)
+        super().__init__(graph, options)
+        new = self.read(knowledge)
         self.translate: Translator = (
             parent.translate if parent else Translator(self.numbered.essential)
         )
-        # The translations of the first statements, as far as they are known.
-        self.demands: list[Demand] = []
-        if parent and all(index < len(parent.demands) for index in kept):
-            self.demands = [parent.demands[index] for index in kept]
+        # Direct statements and clauses are translated now, and the others by the first query.
+        self.demands: list[Demand | None] = translate_plain(
+            self.translate.graph, new, self.numbered.index
+        )
+        known = [None if d else self.number(s) for s, d in zip(new, self.demands, strict=True)]
+        self.basis: Basis | None = None
+        if parent and kept == range(len(parent.knowledge)):
+            self.knowledge = parent.knowledge + new
+            known = parent.restated.known + known
+            self.demands = parent.demands + self.demands
+            self.basis = parent.fast.basis if "fast" in vars(parent) else parent.basis
+        elif parent:
+            self.knowledge = parent.picked(kept) + new
+            known = [parent.restated.known[index] for index in kept] + known
+            self.demands = [parent.demands[index] for index in kept] + self.demands
+        else:
+            self.knowledge = new
+        self.restated: _Restated = _Restated(self.knowledge, known, self.numbered.find)
+        self.statements = self.restated
         if options.backend == "polytime":
             self._refuse_choices()
 
@@ -67,11 +104,11 @@ class DagProblem(Problem[Graph]):
     @cached_property
     def fast(self) -> PolytimeSolver:
         """The solver for ``auto``, and for the questions that the oracles do not take."""
-        for statement in self.statements[len(self.demands) :]:
-            deadline.check()
-            self.demands.append(self.translate(statement))
+        for index in [index for index, demand in enumerate(self.demands) if demand is None]:
+            self.demands[index] = self.translate(self.statements[index])
         kind = PolytimeSolver if self.options.backend == "polytime" else HybridSolver
-        return kind(self.numbered.pdag, self.translate, self.statements, self.demands)
+        demands, basis, self.basis = cast(list[Demand], self.demands), self.basis, None
+        return kind(self.numbered.pdag, self.translate, self.statements, demands, basis)
 
     @cached_property
     def solver(self) -> Solver:
@@ -90,7 +127,10 @@ class DagProblem(Problem[Graph]):
     def mpdag(self) -> Graph:
         """The graph of the edges on which all DAGs agree. The class must not be empty."""
         self.require_consistent()
-        return with_edges(self.graph, self.numbered.pdag.directing(self.solver.forced()))
+        pdag = self.numbered.pdag
+        if self.options.backend in ("auto", "polytime"):
+            return with_edges(self.graph, self.fast.directions.applied_to(pdag))
+        return with_edges(self.graph, pdag.directing(self.solver.forced()))
 
     @cached_property
     def some_dag(self) -> Graph:

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 
 from knowdag.encodings.sat import SatSolver
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum, all_of
-from knowdag.model.statements import Clause, Or, Statement
-from knowdag.polytime.enumeration.listing import peeling_orders
+from knowdag.model.statements import Clause, Direct, Or, Statement
+from knowdag.polytime.cases import chosen, common_to_options, narrowed
+from knowdag.polytime.forced import Forced
+from knowdag.polytime.listing import peeling_orders
 from knowdag.polytime.peeling import Dcc, Peeler, witness_order
 from knowdag.polytime.solver import PolytimeSolver
 from knowdag.polytime.translation import Demand
+
+_LARGEST_COMPONENT_LEFT_TO_SAT = 128
+_FIRST_ARCS_DOUBTED = 8
 
 
 class _Kernel:
@@ -29,7 +34,8 @@ class _Kernel:
         peeler.peel()
         self.nodes = sorted(peeler.remaining())
         self.number = number = {node: place for place, node in enumerate(self.nodes)}
-        edges = [(a, b) for b in self.nodes for a in solver.essential.earlier[b] if a in number]
+        earlier = solver.essential.flat.earlier
+        edges = [(a, b) for b in self.nodes for a in earlier.row(b) if a in number]
         graph = Pdag(len(number), (), [(number[min(e)], number[max(e)]) for e in edges])
         given = [
             (number[a], number[b]) for a, b in solver.essential.given if {a, b} <= number.keys()
@@ -110,13 +116,51 @@ class HybridSolver(PolytimeSolver, Optimiser):
             kernel, extra = self._posed(extra)
         return kernel.sat.core(active, extra)
 
-    def forced(self) -> list[Edge]:
+    @cached_property
+    def directions(self) -> Forced:
         if not self.choices:
-            return super().forced()
-        graph = self.essential
-        touched = {graph.component[node] for node in self._held}
-        kernel = self._kernel(node for first in touched for node in graph.members[first])
-        return [*super().forced(), *kernel.arcs(kernel.sat.forced())]
+            return self.decomposition.forced
+        flat = self.essential.flat
+        touched = [flat.members().row(first) for first in {flat.component[n] for n in self._held}]
+        small = [nodes for nodes in touched if len(nodes) <= _LARGEST_COMPONENT_LEFT_TO_SAT]
+        kernel = self._kernel(node for nodes in small for node in nodes)
+        backbone = kernel.arcs(kernel.sat.forced())
+        if len(small) < len(touched):
+            return self._directions_beyond(kernel, backbone)
+        forced = self.decomposition.forced.copy()
+        for arc in backbone:
+            forced.direct(*arc)
+        return forced
+
+    def _directions_beyond(self, kernel: _Kernel, backbone: list[Edge]) -> Forced:
+        """Close in on the MPDAG from both sides, so that SAT never sees a large component whole.
+
+        What is ``sure`` starts as what the kernel's backbone and each choice alone force. Each
+        model picks options, and no edge that their clauses leave open is ``possible``. SAT is
+        asked to reverse one of the first arcs between the two bounds, which moves one bound.
+        """
+        sure = narrowed(self.decomposition, [(tail, (head,)) for tail, head in backbone])
+        for choice in self.choices:
+            sure = common_to_options(sure, choice)
+
+        def forced_by(model: Orientation) -> Forced:
+            arcs = set(kernel.arcs(kernel.graph.oriented(model).arcs))
+            return narrowed(sure, chosen(self.choices, arcs)).forced
+
+        found = kernel.sat.find(self.everything())
+        assert found is not None, "the class is not empty"
+        possible, size = forced_by(found).copy(), _FIRST_ARCS_DOUBTED
+        while possible.count > sure.forced.count:
+            doubted = possible.first_beyond(sure.forced, size)
+            kernel = self._kernel(node for arc in doubted for node in arc)
+            turns = [Direct(kernel.number[head], kernel.number[tail]) for tail, head in doubted]
+            found = kernel.sat.find(self.everything(), Or(*turns) if turns[1:] else turns[0])
+            if found is None:
+                sure = narrowed(sure, [(tail, (head,)) for tail, head in doubted])
+                size *= 2
+            else:
+                possible.intersect(forced_by(found))
+        return possible
 
     def uncounted_orientations(self) -> Iterator[Orientation]:
         """SAT lists the ways to direct the choices' edges; each leaves a set of clauses."""

@@ -93,7 +93,9 @@ def orientation_component(problem: DagProblem, x: Node) -> Graph:
 def pairwise(problem: DagProblem) -> Pairwise:
     """Return the pairwise statements that hold throughout, and whether they say it all."""
     problem.require_consistent()
-    return Pairwise(in_clauses(problem, "pairwise translation"), problem.mpdag)
+    return Pairwise(
+        in_clauses(problem, "pairwise translation"), problem.mpdag, problem.options.timeout
+    )
 
 
 def residual_if_any(problem: DagProblem) -> tuple[Clause, ...] | None:

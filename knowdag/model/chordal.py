@@ -3,161 +3,98 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
-from knowdag.model.pdag import positions
+from knowdag.model import deadline
+from knowdag.model.caching import cached_property
+from knowdag.model.elimination import (
+    FlatChordal,
+    first_imperfect,
+    from_earlier,
+    maximum_cardinality_search,
+)
+from knowdag.model.flat import Rows, ints_of, listed, rows_of
 
 
 class Chordal:
-    """An undirected chordal graph with a reversed perfect elimination ``order``.
+    """An undirected chordal graph: ``flat`` for compiled loops, and lists built on demand."""
 
-    ``earlier`` lists each node's siblings that precede it, in that order; they form a clique.
-    """
-
-    def __init__(
-        self, siblings: list[list[int]], order: Sequence[int], earlier: list[list[int]]
-    ) -> None:
-        self.size = len(siblings)
-        self.siblings = siblings
-        self.order = order
-        self.earlier = earlier
+    def __init__(self, flat: FlatChordal) -> None:
+        self.flat = flat
+        self.size = flat.size
 
     @staticmethod
-    def from_earlier(order: Sequence[int], earlier: list[list[int]]) -> Chordal:
+    def from_earlier(order: Sequence[int], earlier: Sequence[Sequence[int]]) -> Chordal:
         """Build the graph from its order and earlier siblings alone."""
-        siblings = [list(row) for row in earlier]
-        for node in order:
-            for other in earlier[node]:
-                siblings[other].append(node)
-        return Chordal(siblings, order, earlier)
+        return Chordal(from_earlier(ints_of(order), rows_of(earlier)))
 
     def induced(self, nodes: Sequence[int]) -> Chordal:
         """Return the subgraph on ``nodes``, which follow ``order``, renumbered from 0."""
-        number = {node: place for place, node in enumerate(nodes)}
-        earlier = [[number[a] for a in self.earlier[node] if a in number] for node in nodes]
-        return Chordal.from_earlier(range(len(nodes)), earlier)
+        return Chordal(self.flat.induced(ints_of(nodes)))
 
     def is_clique(self, nodes: Sequence[int]) -> bool:
-        """Whether the nodes are all adjacent. They are if the latest is adjacent to the rest."""
-        return len(nodes) < 2 or self.near[max(nodes, key=self.position.__getitem__)].issuperset(
-            nodes
-        )
+        """Whether the nodes are all adjacent."""
+        return self.flat.is_clique(list(nodes))
+
+    @cached_property
+    def order(self) -> list[int]:
+        """A perfect elimination order, reversed."""
+        return listed(self.flat.order)
 
     @cached_property
     def position(self) -> list[int]:
         """Each node's place in ``order``."""
-        return positions(self.order, self.size)
+        return listed(self.flat.position)
+
+    @cached_property
+    def siblings(self) -> list[list[int]]:
+        """Each node's neighbours."""
+        return self.flat.siblings.lists()
+
+    @cached_property
+    def earlier(self) -> list[list[int]]:
+        """Each node's siblings that precede it in ``order``, in that order. They form a clique."""
+        return self.flat.earlier.lists()
 
     @cached_property
     def degree(self) -> list[int]:
         """Each node's number of siblings."""
-        return list(map(len, self.siblings))
+        return listed(self.flat.degree)
 
     @cached_property
     def component(self) -> list[int]:
         """Each node's connected component, named by its first node in ``order``."""
-        label = list(range(self.size))
-        for node in self.order:
-            if self.earlier[node]:
-                label[node] = label[self.earlier[node][0]]
-        return label
+        return listed(self.flat.component)
 
     @cached_property
     def members(self) -> dict[int, list[int]]:
         """The nodes of each component. Both follow ``order``."""
-        members: dict[int, list[int]] = {}
-        component = self.component
-        for node in self.order:
-            members.setdefault(component[node], []).append(node)
-        return members
+        rows = self.flat.members().lists()
+        return {first: rows[first] for first in self.order if rows[first]}
 
     @cached_property
     def near(self) -> _ClosedNeighbourhoods:
         """Each node with its siblings, as a set."""
-        return _ClosedNeighbourhoods(self.siblings)
-
-    @cached_property
-    def open_pairs(self) -> list[int]:
-        """For each node, the number of pairs of its siblings that are not adjacent.
-
-        Removing a simplicial v costs its sibling u exactly deg(u) - deg(v) such pairs, so the
-        counts are sums along the elimination order. Linear time.
-        """
-        pairs = [0] * self.size
-        degree = list(self.degree)
-        for node in reversed(self.order):
-            own = degree[node]
-            for other in self.earlier[node]:
-                pairs[other] += degree[other] - own
-                degree[other] -= 1
-        return pairs
+        return _ClosedNeighbourhoods(self.flat.siblings)
 
 
 class _ClosedNeighbourhoods(dict[int, set[int]]):
     """Built on demand: most nodes of a large graph are never asked about."""
 
-    def __init__(self, siblings: list[list[int]]) -> None:
+    def __init__(self, siblings: Rows) -> None:
         self._siblings = siblings
 
     def __missing__(self, node: int) -> set[int]:
-        self[node] = near = {node, *self._siblings[node]}
+        self[node] = near = {node, *self._siblings.row(node)}
         return near
-
-
-def maximum_cardinality_search(
-    siblings: Sequence[Sequence[int]],
-) -> tuple[list[int], list[list[int]]]:
-    """Return a visiting order, and each node's earlier siblings in that order. Linear time.
-
-    The graph is chordal exactly if every node's earlier siblings form a clique
-    (Tarjan and Yannakakis 1984). Each component is visited in one stretch.
-    """
-    size = len(siblings)
-    earlier: list[list[int]] = [[] for _ in range(size)]
-    visited = [False] * size
-    buckets: list[list[int]] = [[] for _ in range(max(map(len, siblings), default=0) + 2)]
-    buckets[0] = list(range(size - 1, -1, -1))
-    order: list[int] = []
-    top = 0
-    while len(order) < size:
-        bucket = buckets[top]
-        if not bucket:
-            top -= 1
-            continue
-        node = bucket.pop()
-        if visited[node]:
-            continue
-        visited[node] = True
-        order.append(node)
-        for other in siblings[node]:
-            if not visited[other]:
-                seen = earlier[other]
-                seen.append(node)
-                buckets[len(seen)].append(other)
-        top += 1
-    return order, earlier
-
-
-def first_imperfect(order: Sequence[int], earlier: Sequence[Sequence[int]]) -> int | None:
-    """Return the first node whose earlier siblings are no clique, if there is one."""
-    closed: dict[int, set[int]] = {}
-    for node in order:
-        seen = earlier[node]
-        if len(seen) > 1:
-            latest = seen[-1]
-            if latest not in closed:
-                closed[latest] = {latest, *earlier[latest]}
-            if not closed[latest].issuperset(seen):
-                return node
-    return None
 
 
 def chordless_cycle(siblings: Sequence[Sequence[int]]) -> list[int]:
     """Return a chordless cycle of four or more nodes, or nothing if the graph is chordal."""
-    order, earlier = maximum_cardinality_search(siblings)
-    apex = first_imperfect(order, earlier)
-    if apex is None:
+    visits, rows = maximum_cardinality_search(rows_of(siblings))
+    apex = first_imperfect(visits, rows)
+    if apex < 0:
         return []
+    order, earlier = listed(visits), rows.lists()
     # What came before the apex is chordal, so a cycle runs through the apex and one
     # component of the rest that touches two non-adjacent siblings of it.
     position = {node: place for place, node in enumerate(order[: order.index(apex)])}
@@ -166,6 +103,7 @@ def chordless_cycle(siblings: Sequence[Sequence[int]]) -> list[int]:
     for start in position:
         if start not in unexplored:
             continue
+        deadline.check()
         region = _reach(start, siblings, unexplored)
         unexplored.difference_update(region)
         touched = {other for node in region for other in siblings[node] if other in rim}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
+from knowdag.model import deadline
 from knowdag.model.chordal import chordless_cycle
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.names import Node, listing
@@ -31,6 +32,7 @@ def remove_sinks(graph: Pdag) -> list[int]:
     removed: list[int] = []
     queue = deque(node for node in range(graph.size) if not children_left[node])
     while queue:
+        deadline.check()
         node = queue.popleft()
         siblings[node] = [other for other in siblings[node] if not gone[other]]
         blocker[node] = pair = _non_adjacent_pair(siblings[node], neighbours[node], neighbours)
@@ -67,6 +69,13 @@ def _non_adjacent_pair(
 def why_no_extension(graph: Pdag, names: Sequence[Node]) -> InvalidGraph:
     """Name the directed cycle, chordless cycle or stuck nodes of a graph with no extension."""
     opening = "the graph stands for no DAG: "
+    arcs = set(graph.arcs)
+    if clash := next(([names[a], names[b]] for a, b in graph.arcs if (b, a) in arcs), None):
+        return InvalidGraph(
+            f"{opening}{listing(clash, ' <-> ')} has an arrowhead at each end: a directed cycle, "
+            f"or PC's mark for two colliders that clash.{_REPAIR_HINT}",
+            clash,
+        )
     if cycle := [names[node] for node in directed_cycle(graph)]:
         path = listing([*cycle, cycle[0]], " -> ")
         return InvalidGraph(f"{opening}it has the directed cycle {path}.{_REPAIR_HINT}", cycle)

@@ -1,22 +1,31 @@
 cimport cython
 
+ctypedef int[::1] view
+ctypedef long long[::1] long_view
+
 cpdef ints(Py_ssize_t size, int fill=*)
 cpdef longs(Py_ssize_t size)
 cpdef ints_of(values)
 
-@cython.locals(view="int[::1]", shared=Py_ssize_t)
-cpdef copied(int[::1] values, Py_ssize_t size)
+@cython.locals(view=view, shared=Py_ssize_t)
+cpdef copied(view values, Py_ssize_t size)
 
 cpdef list listed(values)
 
-@cython.locals(position="int[::1]", place=int)
-cpdef inverse(int[::1] order, Py_ssize_t size)
+@cython.locals(position=view, place=int)
+cpdef inverse(view order, Py_ssize_t size)
 
 
 @cython.final
 cdef class Rows:
     cdef readonly int size
-    cdef readonly int[::1] start, end, items
+    cdef readonly view start, end, items
+
+    @cython.locals(slot=int)
+    cpdef int append(self, int index, int item) except -1
+
+    @cython.locals(end=int, slot=int, item=int)
+    cpdef keep(self, int index, view flags, bint wanted)
 
     @cython.locals(slot=int)
     cpdef list row(self, int index)
@@ -25,12 +34,12 @@ cdef class Rows:
     cpdef list lists(self)
 
 
-@cython.locals(start="int[::1]", total=int, index=int)
-cpdef Rows empty_rows(int[::1] lengths)
+@cython.locals(start=view, total=int, index=int)
+cpdef Rows empty_rows(view lengths)
 
 cpdef Rows rows_of(lists)
 
-@cython.locals(lengths="int[::1]", end="int[::1]", items="int[::1]", place=int, key=int, value=int, slot=int)
-cpdef Rows grouped(int size, int[::1] keys, int[::1] values, bint both_ways=*)
+@cython.locals(lengths=view, end=view, items=view, place=int, key=int, value=int, slot=int)
+cpdef Rows grouped(int size, view keys, view values, bint both_ways=*)
 
 cpdef edges_of(pairs)

@@ -65,6 +65,24 @@ class Rows:
         self.end = end
         self.items = items
 
+    def append(self, index: int, item: int) -> int:
+        """Add to a row that has room, and return the item's slot."""
+        slot = self.end[index]
+        self.items[slot] = item
+        self.end[index] = slot + 1
+        return slot
+
+    def keep(self, index: int, flags: Ints, wanted: bool) -> None:
+        """Cut a row down to the items whose flag is as wanted. Resetting ``end`` undoes it."""
+        end = self.start[index]
+        for slot in range(end, self.end[index]):
+            item = self.items[slot]
+            if (flags[item] != 0) == wanted:
+                self.items[slot] = self.items[end]
+                self.items[end] = item
+                end += 1
+        self.end[index] = end
+
     def row(self, index: int) -> list[int]:
         """Return one row as a list."""
         row = []
@@ -148,6 +166,9 @@ class Edges(Sequence[Edge]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return edges_of, (list(self),)  # The two builds store integers differently.
 
     def __repr__(self) -> str:
         return repr(list(self))

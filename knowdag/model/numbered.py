@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.essential import Essential, essential_graph
 from knowdag.model.extension import why_no_extension
+from knowdag.model.flat import Edges, Ints, edges_of, ints_of
 from knowdag.model.names import Node, NodeFinder, quote
 from knowdag.model.ordered import OrderedSet, in_fixed_order
 from knowdag.model.pdag import Edge, Pdag
@@ -28,7 +29,7 @@ class Numbered:
     ) -> None:
         self.names = names
         self.index = index
-        self.pdag = pdag
+        self.pdag = pdag.flattened()
         self.hidden = hidden
 
     def with_edges(self, pdag: Pdag) -> Numbered:
@@ -90,30 +91,55 @@ def number_edges(
             index.setdefault(node, len(index))
     except TypeError as error:
         raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
-    arcs = dict.fromkeys(_numbered(directed, index))
-    lines = dict.fromkeys([(a, b) if a < b else (b, a) for a, b in _numbered(undirected, index)])
+    arcs, lines = _numbered(directed, index, False), _numbered(undirected, index, True)
     names = tuple(index)
-    for a, b in arcs if lines else ():
-        if (a, b) in lines or (b, a) in lines:
+    return Numbered(names, index, simple_pdag(names, arcs, lines))
+
+
+def simple_pdag(names: tuple[Node, ...], arcs: Edges, lines: Edges) -> Pdag:
+    """Drop repeated edges, and refuse one that is given as both kinds. Lines have a < b."""
+    size = len(names)
+    line_codes: set[int] = set()
+    lines = _distinct(lines, lines.tails, lines.heads, size, line_codes)
+    arcs = _distinct(arcs, arcs.tails, arcs.heads, size, set())
+    for a, b in arcs if line_codes else ():
+        if min(a, b) * size + max(a, b) in line_codes:
             tail, head = quote(names[a]), quote(names[b])
             raise InvalidGraph(f"one edge is given as {tail} -> {head} and {tail} -- {head}")
-    return Numbered(names, index, Pdag(len(names), list(arcs), list(lines)))
+    return Pdag(size, arcs, lines)
 
 
-def _numbered(edges: Iterable[Pair], index: dict[Node, int]) -> list[Edge]:
+def _distinct(edges: Edges, tails: Ints, heads: Ints, size: int, codes: set[int]) -> Edges:
+    """Keep the first of equal edges, and put a number for each into ``codes``."""
+    for edge in range(len(tails)):
+        codes.add(tails[edge] * size + heads[edge])
+    return edges if len(codes) == len(tails) else edges_of(dict.fromkeys(edges))
+
+
+def _numbered(edges: Iterable[Pair], index: dict[Node, int], ascending: bool) -> Edges:
     if isinstance(edges, str) or not isinstance(edges, Iterable):
         raise InvalidGraph(f"edges must be pairs of nodes, not {edges!r}; parse_graph reads text")
-    numbered = []
+    tails, heads = [], []
     for edge in in_fixed_order(edges):
         try:
-            if isinstance(edge, str):
+            if type(edge) is tuple:
+                tail, head = edge
+            elif isinstance(edge, str):
                 raise TypeError
-            tail, head = edge if type(edge) is tuple else in_fixed_order(edge)
-            a = index.setdefault(tail, len(index))
-            b = index.setdefault(head, len(index))
+            else:
+                tail, head = in_fixed_order(edge)
+            a = index.get(tail)
+            if a is None:
+                a = index[tail] = len(index)
+            b = index.get(head)
+            if b is None:
+                b = index[head] = len(index)
         except (TypeError, ValueError):
             raise InvalidGraph(f"an edge must be a pair of hashable nodes, not {edge!r}") from None
         if a == b:
             raise InvalidGraph(f"{quote(tail)} has an edge to itself", cycle=[tail])
-        numbered.append((a, b))
-    return numbered
+        if ascending and a > b:
+            a, b = b, a
+        tails.append(a)
+        heads.append(b)
+    return Edges(ints_of(tails), ints_of(heads))

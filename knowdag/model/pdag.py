@@ -1,9 +1,12 @@
+# cython: wraparound=False
 """The graph as the solvers see it: nodes are the integers 0 to size - 1."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+from knowdag.model.flat import Edges, Ints, edges_of, ints, ints_of, inverse
 
 Edge = tuple[int, int]
 
@@ -12,11 +15,18 @@ Orientation = bytes
 
 
 class Pdag(NamedTuple):
-    """Directed edges (``arcs``) and undirected edges (``lines``, each with a < b)."""
+    """Directed edges (``arcs``) and undirected edges (``lines``, each with a < b).
+
+    A ``Graph`` holds both as flat ``Edges``; any other sequence of pairs is converted on use.
+    """
 
     size: int
     arcs: Sequence[Edge]
     lines: Sequence[Edge]
+
+    def flattened(self) -> Pdag:
+        """Return the same graph, with flat edges."""
+        return Pdag(self.size, edges_of(self.arcs), edges_of(self.lines))
 
     def parents(self) -> list[list[int]]:
         """Return each node's parents."""
@@ -59,14 +69,36 @@ class Pdag(NamedTuple):
 
     def orientation(self, order: Iterable[int]) -> Orientation:
         """Point every line from the earlier of its ends in ``order`` to the later."""
-        position = positions(order, self.size)
-        return bytes([position[a] < position[b] for a, b in self.lines])
+        lines = edges_of(self.lines)
+        return runs_forward(lines.tails, lines.heads, inverse(ints_of(order), self.size))
 
     def oriented(self, orientation: Orientation) -> Pdag:
         """Return the DAG that an orientation of the lines stands for."""
-        pairs = zip(self.lines, orientation, strict=True)
-        arcs = [line if forward else (line[1], line[0]) for line, forward in pairs]
-        return Pdag(self.size, [*self.arcs, *arcs], ())
+        lines = edges_of(self.lines)
+        arcs = turned(lines.tails, lines.heads, bytes(orientation))
+        return Pdag(self.size, edges_of(self.arcs) + arcs, edges_of(()))
+
+
+def runs_forward(tails: Ints, heads: Ints, position: Ints) -> Orientation:
+    """Say of each edge whether its tail has the earlier position."""
+    forward = bytearray(len(tails))
+    for edge in range(len(tails)):
+        forward[edge] = 1 if position[tails[edge]] < position[heads[edge]] else 0
+    return bytes(forward)
+
+
+def turned(tails: Ints, heads: Ints, forward: Orientation) -> Edges:
+    """Return the edges, with those reversed that are not ``forward``."""
+    if len(forward) != len(tails):
+        raise ValueError("an orientation has one byte for each line")
+    result = Edges(ints(len(tails)), ints(len(tails)))
+    new_tails, new_heads = result.tails, result.heads
+    for edge in range(len(tails)):
+        if forward[edge]:
+            new_tails[edge], new_heads[edge] = tails[edge], heads[edge]
+        else:
+            new_tails[edge], new_heads[edge] = heads[edge], tails[edge]
+    return result
 
 
 def positions(order: Iterable[int], size: int) -> list[int]:

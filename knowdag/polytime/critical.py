@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
+from knowdag.model import deadline
+from knowdag.model.caching import cached_property
+from knowdag.model.elimination import FlatChordal
 from knowdag.model.essential import Essential
+from knowdag.model.flat import ints
 
 _TARGETS_PER_TABLE = 4096
 
@@ -26,12 +28,69 @@ def critical_set(graph: Essential, x: int, y: int) -> list[int]:
     return sorted(first_steps & seen)
 
 
-class CriticalSets:
-    """Critical sets in reduced form, from tables that all statements share.
+class _EliminationTree:
+    """In this tree a node's parent is its latest earlier sibling.
 
-    In the elimination tree a node's parent is its latest earlier sibling. A connected set of
-    nodes has one earliest node, its *top*, and lies in that node's subtree.
+    A connected set of nodes has one earliest node, its *top*, and lies in that node's subtree.
+    Each subtree has a range in preorder, and each node a skew-binary jump pointer (Myers 1983).
     """
+
+    def __init__(self, graph: FlatChordal) -> None:
+        self.graph = graph
+        self.earlier = graph.earlier
+        self.start, self.end, self.jump = ints(graph.size), ints(graph.size, 1), ints(graph.size)
+        self._grow()
+
+    def _grow(self) -> None:
+        size, depth = ints(self.graph.size, 1), ints(self.graph.size)
+        for place in range(self.graph.size - 1, -1, -1):
+            node = self.graph.order[place]
+            if (parent := self._parent(node)) >= 0:
+                size[parent] += size[node]
+        for place in range(self.graph.size):
+            node = self.graph.order[place]
+            self.jump[node] = node
+            if (parent := self._parent(node)) >= 0:
+                self.start[node] = self.end[parent]
+                self.end[node] = self.start[node] + 1
+                self.end[parent] += size[node]
+                depth[node] = depth[parent] + 1
+                far = self.jump[parent]
+                equal_hops = depth[parent] - depth[far] == depth[far] - depth[self.jump[far]]
+                self.jump[node] = self.jump[far] if equal_hops else parent
+
+    def _parent(self, node: int) -> int:
+        end = self.earlier.end[node]
+        return self.earlier.items[end - 1] if self.earlier.start[node] < end else -1
+
+    def top(self, node: int, x: int, near: set[int]) -> int:
+        """Climb from ``node`` through nodes that are not ``near`` x, as far as that goes."""
+        while self.earlier.start[node] < self.earlier.end[node]:
+            if self._is_far(node, near):
+                if self.start[node] <= self.start[x] < self.end[node]:
+                    return self.graph.component[x]
+                # Far from x, skip ahead: a long path would cost a step for each node.
+                far = self.jump[node]
+                clear = not self.start[far] <= self.start[x] < self.end[far]
+                node = far if clear and self._is_far(far, near) else self._parent(node)
+                continue
+            for slot in range(self.earlier.start[node], self.earlier.end[node]):
+                if self.earlier.items[slot] not in near:
+                    node = self.earlier.items[slot]
+                    break
+            else:
+                break
+        return node
+
+    def _is_far(self, node: int, near: set[int]) -> bool:
+        for slot in range(self.earlier.start[node], self.earlier.end[node]):
+            if self.earlier.items[slot] in near:
+                return False
+        return node not in near
+
+
+class CriticalSets:
+    """Critical sets in reduced form, from tables that all statements share."""
 
     def __init__(self, graph: Essential) -> None:
         self.graph = graph
@@ -49,54 +108,17 @@ class CriticalSets:
             return None
         near = graph.near[x]
         found = {node for node in exits if node in near}
-        if tops := {self._top(node, x) for node in exits if node not in near}:
+        if beyond := [node for node in exits if node not in near]:
+            tree, earlier = self._tree, graph.flat.earlier
+            tops = {tree.top(node, x, near) for node in beyond}
             for top in tops:
-                found.update(graph.earlier[top])
-            found.update(s for s in graph.earlier[x] if self._top(s, x) in tops)
+                found.update(earlier.row(top))
+            found.update([s for s in earlier.row(x) if tree.top(s, x, near) in tops])
         return sorted(found)
 
-    def _top(self, node: int, x: int) -> int:
-        """Climb from ``node`` through nodes not adjacent to x, as far as that goes."""
-        earlier, near = self.graph.earlier, self.graph.near[x]
-        start, end, jump = self._tree
-        while row := earlier[node]:
-            if node not in near and near.isdisjoint(row):
-                if start[node] <= start[x] < end[node]:
-                    return self.graph.component[x]
-                # Far from x, skip ahead: a long path would cost a step for each node.
-                far = jump[node]
-                clear = far not in near and near.isdisjoint(earlier[far])
-                node = far if clear and not start[far] <= start[x] < end[far] else row[-1]
-                continue
-            for other in row:
-                if other not in near:
-                    node = other
-                    break
-            else:
-                break
-        return node
-
     @cached_property
-    def _tree(self) -> tuple[list[int], list[int], list[int]]:
-        """Each subtree's range in preorder, and skew-binary jump pointers (Myers 1983)."""
-        graph = self.graph
-        size = [1] * graph.size
-        for node in reversed(graph.order):
-            if graph.earlier[node]:
-                size[graph.earlier[node][-1]] += size[node]
-        start, end, depth = [0] * graph.size, [1] * graph.size, [0] * graph.size
-        jump = list(range(graph.size))
-        for node in graph.order:
-            if graph.earlier[node]:
-                parent = graph.earlier[node][-1]
-                start[node] = end[parent]
-                end[node] = start[node] + 1
-                end[parent] += size[node]
-                depth[node] = depth[parent] + 1
-                far = jump[parent]
-                equal_hops = depth[parent] - depth[far] == depth[far] - depth[jump[far]]
-                jump[node] = jump[far] if equal_hops else parent
-        return start, end, jump
+    def _tree(self) -> _EliminationTree:
+        return _EliminationTree(self.graph.flat)
 
     def _exits(self, x: int, y: int) -> list[int]:
         """Return the nodes of x's chain component that are ancestors of y in every DAG."""
@@ -112,6 +134,7 @@ class CriticalSets:
 
     def _reach_table(self, table: int) -> list[int]:
         """For each node, the components below its arcs, as bits for one run of components."""
+        deadline.check()
         graph = self.graph
         component, parents = graph.component, graph.parents
         offset = table * _TARGETS_PER_TABLE

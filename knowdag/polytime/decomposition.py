@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
+from knowdag.model.caching import cached_property
 from knowdag.model.chordal import Chordal
-from knowdag.model.pdag import Edge, components
+from knowdag.model.pdag import Edge
 from knowdag.polytime.entailment import head_minimal
-from knowdag.polytime.peeling import Dcc, Peeler
+from knowdag.polytime.forced import Forced, forced_edges
+from knowdag.polytime.peeling import Dcc, is_consistent
+from knowdag.polytime.trunk import Subgraph
 
 
 class Blocks:
@@ -44,60 +46,45 @@ class Decomposition(Blocks):
     again a chordal graph (``blocks``) with clauses (``inner_arcs`` and ``open_clauses``).
     """
 
-    def __init__(self, graph: Chordal, clauses: Sequence[Dcc]) -> None:
+    def __init__(
+        self, graph: Chordal, clauses: Sequence[Dcc], forced: Forced | None = None
+    ) -> None:
         super().__init__(graph, clauses)
-        component = graph.component
-        with_wide = {component[tail] for tail, heads in clauses if len(heads) > 1}
-        swept = [clause for clause in clauses if component[clause[0]] in with_wide]
-        edges = [clause for clause in clauses if component[clause[0]] not in with_wide]
-        self.parents = _forced_parents(graph, swept) | _meek_parents(graph, edges)
+        self.forced = forced_edges(graph, clauses) if forced is None else forced
 
     @cached_property
     def arcs(self) -> list[Edge]:
         """The edges that every DAG of the class directs alike."""
-        return [(parent, node) for node, row in self.parents.items() for parent in row]
+        return self.forced.arcs(self.graph.flat) if self.forced.count else []
+
+    @cached_property
+    def parents(self) -> dict[int, list[int]]:
+        """The forced parents of each node that has some."""
+        parents: dict[int, list[int]] = {}
+        for tail, head in self.arcs:
+            parents.setdefault(head, []).append(tail)
+        return parents
 
     def directs(self, tail: int, head: int) -> bool:
         """Whether the clauses force ``tail -> head``."""
-        return tail in self._parent_sets.get(head, ())
-
-    def open_heads(self, tail: int, heads: Sequence[int]) -> tuple[int, ...] | None:
-        """Return the heads whose edges stay undirected, or None if the MPDAG has the clause."""
-        if any(self.directs(tail, head) for head in heads):
-            return None
-        return tuple(head for head in heads if not self.directs(head, tail))
+        return self.graph.flat.adjacent(tail, head) and self.forced.way(tail, head) > 0
 
     @cached_property
     def open_clauses(self) -> list[Dcc]:
         """The clauses that the MPDAG does not settle; none exactly if it is fully informative."""
-        wide = ((tail, self.open_heads(tail, h)) for tail, h in self.clauses if len(h) > 1)
-        return list(dict.fromkeys((tail, heads) for tail, heads in wide if heads))
+        open_heads = self.forced.open_heads
+        wide = [(tail, open_heads(tail, heads)) for tail, heads in self.clauses if len(heads) > 1]
+        return list(dict.fromkeys([(tail, heads) for tail, heads in wide if heads]))
 
     @cached_property
     def blocks(self) -> Chordal:
         """The skeletons of the B-components."""
-        if not self.parents:
-            return self.graph
-        lines: list[list[int]] = [[] for _ in range(self.graph.size)]
-        forced, nobody = self._parent_sets, frozenset[int]()
-        for node, row in enumerate(self.graph.earlier):
-            own = forced.get(node, nobody)
-            for other in row:
-                if other not in own and node not in forced.get(other, nobody):
-                    lines[node].append(other)
-                    lines[other].append(node)
-        label = components(lines)
-        earlier = [
-            [other for other in row if label[other] == label[node]] if lines[node] else []
-            for node, row in enumerate(self.graph.earlier)
-        ]
-        return Chordal.from_earlier(self.graph.order, earlier)
+        return self.forced.blocks() if self.forced.count else self.graph
 
     @cached_property
     def inner_arcs(self) -> list[Dcc]:
         """The directed edges inside B-components, as clauses."""
-        block = self.blocks.component
-        return [(tail, (head,)) for tail, head in self.arcs if block[tail] == block[head]]
+        return [(tail, (head,)) for tail, head in self.forced.arcs(self.blocks.flat)]
 
     @cached_property
     def block_clauses(self) -> list[Dcc]:
@@ -111,53 +98,43 @@ class Decomposition(Blocks):
             return []
         return head_minimal(self.blocks, self.inner_arcs, self.open_clauses)
 
-    @cached_property
-    def _parent_sets(self) -> dict[int, frozenset[int]]:
-        return {node: frozenset(row) for node, row in self.parents.items()}
 
+class Narrowing:
+    """A decomposed class under ``more`` clauses.
 
-def _forced_parents(graph: Chordal, clauses: Sequence[Dcc]) -> dict[int, list[int]]:
-    """A node's forced parents are its siblings in its maximal orientation component."""
-    if not clauses:
-        return {}
-    peeler = Peeler(graph, clauses)
-    peeler.peel()
-    # A node that went with no sibling left has no parent in that DAG, so none is forced.
-    nodes = [node for node in peeler.removed if peeler.degree[node]]
-    peeler = Peeler(graph, clauses, nodes)
-    alive = peeler.alive
-    parents: dict[int, list[int]] = {}
-
-    def record(turn: int) -> None:
-        node = nodes[turn]
-        if peeler.degree[node]:
-            parents[node] = [other for other in peeler.siblings[node] if alive[other]]
-
-    peeler.sweep([(node,) for node in nodes], record)
-    return parents
-
-
-def _meek_parents(graph: Chordal, clauses: Sequence[Dcc]) -> dict[int, list[int]]:
-    """Close one-head clauses under Meek's rules, in one pass. O(edges × largest clique).
-
-    A rule that directs an edge into a node reads only arcs into that node or into earlier ones,
-    in the order of any witness. Rule 3 needs a v-structure, so it never applies.
+    The class is a product over its B-components, and a clause that its MPDAG leaves open lies in
+    one of them. So only those are peeled again, and none if the MPDAG settles every new clause.
     """
-    if not clauses:
-        return {}
-    forced: dict[int, set[int]] = {}
-    for tail, (head,) in clauses:
-        forced.setdefault(head, set()).add(tail)
-    peeler = Peeler(graph, clauses)
-    peeler.peel()
-    done: set[int] = set()
-    for node in reversed(peeler.removed):
-        earlier = done.intersection(graph.siblings[node])
-        done.add(node)
-        above = set().union(*[forced[other] for other in earlier if other in forced])
-        own = forced.get(node, set())
-        for outsider in above - earlier:  # rules 1 and 4
-            own |= earlier & graph.near[outsider]
-        if own:  # rule 2
-            forced[node] = own | (earlier & set().union(*[forced.get(other, ()) for other in own]))
-    return {node: sorted(own) for node, own in forced.items()}
+
+    def __init__(self, basis: Decomposition, more: Sequence[Dcc]) -> None:
+        self._basis = basis
+        left = [(tail, basis.forced.open_heads(tail, heads)) for tail, heads in more]
+        self._open = [(tail, heads) for tail, heads in left if heads is not None]
+
+    @cached_property
+    def consistent(self) -> bool:
+        """Whether some DAG is left."""
+        if not self._open or not all(heads for _, heads in self._open):
+            return not self._open
+        part, clauses = self._touched
+        return is_consistent(part.graph, clauses)
+
+    @cached_property
+    def forced(self) -> Forced:
+        """The MPDAG of what is left, which must not be empty."""
+        if not self._open:
+            return self._basis.forced
+        part, clauses = self._touched
+        forced = self._basis.forced.copy()
+        forced.absorb(forced_edges(part.graph, clauses), part.nodes)
+        return forced
+
+    @cached_property
+    def _touched(self) -> tuple[Subgraph, list[Dcc]]:
+        """The B-components that the new clauses lie in, with all their clauses."""
+        blocks = self._basis.blocks
+        firsts = sorted({blocks.flat.component[tail] for tail, _ in self._open})
+        members = blocks.flat.members()
+        part = Subgraph(blocks, [node for first in firsts for node in members.row(first)])
+        known = [clause for clause in self._basis.block_clauses if clause[0] in part.number]
+        return part, part.inward([*known, *self._open])

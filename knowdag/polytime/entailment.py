@@ -10,16 +10,19 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from knowdag.model.chordal import Chordal
+from knowdag.model.flat import copied, listed
 from knowdag.polytime.peeling import Dcc, Peeler
 from knowdag.polytime.trunk import Trunk
 
 
 def entailed(graph: Chordal, clauses: Sequence[Dcc], questions: Sequence[Dcc]) -> list[bool]:
     """Say of each question whether the consistent ``clauses`` entail it."""
+    if not questions:
+        return []
     asked = {graph.component[tail] for tail, _ in questions}
     relevant = [clause for clause in clauses if graph.component[clause[0]] in asked]
     answers = [False] * len(questions)
-    place = _peeling_places(graph, relevant) if len(questions) > 2 else graph.position
+    place = peeling_places(graph, relevant) if len(questions) > 2 else graph.position
     open_ones = [index for index, (_, heads) in enumerate(questions) if heads]
     # Questions with the same heads are answered by the same peel.
     by_heads: dict[tuple[int, ...], list[int]] = {}
@@ -30,7 +33,7 @@ def entailed(graph: Chordal, clauses: Sequence[Dcc], questions: Sequence[Dcc]) -
 
     def visit(turn: int) -> None:
         for index in by_heads[holds[turn]]:
-            answers[index] = peeler.alive[questions[index][0]]
+            answers[index] = bool(peeler.alive[questions[index][0]])
 
     peeler.sweep(holds, visit)
     return answers
@@ -46,7 +49,7 @@ def redundant_groups(
     """
     clauses = [*(clause for group in groups for clause in group), *fixed]
     spans = list(pairwise(accumulate(map(len, groups), initial=0)))
-    place = _peeling_places(graph, clauses)
+    place = peeling_places(graph, clauses)
     turns = [index for index, group in enumerate(groups) if group]
     turns.sort(key=lambda index: (min(place[heads[0]] for _, heads in groups[index]), -index))
     holds = [[head for _, heads in groups[index] for head in heads] for index in turns]
@@ -70,7 +73,7 @@ def _disable_and_test(
     peeler: Peeler, own: Sequence[int], group: Sequence[Dcc], place: Sequence[int]
 ) -> bool:
     """Disable the clauses ``own``, which are ``group``, and say whether the rest entail them."""
-    mark = len(peeler.removed)
+    mark = peeler.mark
     peeler.disable(own)
     follows = _tails_stay(peeler, group, place)
     peeler.undo(mark)
@@ -80,10 +83,15 @@ def _disable_and_test(
 def _tails_stay(peeler: Peeler, group: Sequence[Dcc], place: Sequence[int]) -> bool:
     """With every head of the group held: whether each tail is kept by its own heads alone."""
     peeler.peel()
-    if not all(peeler.alive[tail] for tail, _ in group):
-        return False
+    for tail, _ in group:
+        if not peeler.alive[tail]:
+            return False
+    return len(group) == 1 or _each_tail_stays(peeler, group, place)
+
+
+def _each_tail_stays(peeler: Peeler, group: Sequence[Dcc], place: Sequence[int]) -> bool:
     ordered = sorted(group, key=lambda clause: place[clause[1][0]])
-    stays: list[bool] = []
+    stays: list[int] = []
     peeler.sweep(
         [heads for _, heads in ordered], lambda turn: stays.append(peeler.alive[ordered[turn][0]])
     )
@@ -98,7 +106,7 @@ def head_minimal(graph: Chordal, fixed: Sequence[Dcc], clauses: Sequence[Dcc]) -
     trunk = Trunk(graph, [*fixed, *clauses])
     inner = trunk.inward(dict.fromkeys(clauses))
     everything = [*inner, *trunk.inward(fixed)]
-    place = _peeling_places(trunk.graph, everything)
+    place = peeling_places(trunk.graph, everything)
     turns = sorted(range(len(inner)), key=lambda index: place[inner[index][1][0]])
     holds = [inner[index][1] for index in turns]
     peeler = Peeler(trunk.graph, everything, [head for heads in holds for head in heads])
@@ -119,10 +127,10 @@ def _needed_heads(peeler: Peeler, tail: int, heads: tuple[int, ...]) -> tuple[in
     """With the heads held: a minimal part of them that still keeps the tail."""
     if len(heads) == 1:
         return heads
-    start = len(peeler.removed)
+    start = peeler.mark
     kept = []
     for head in heads:
-        mark = len(peeler.removed)
+        mark = peeler.mark
         peeler.release([head])
         peeler.peel()
         if not peeler.alive[tail]:
@@ -134,11 +142,11 @@ def _needed_heads(peeler: Peeler, tail: int, heads: tuple[int, ...]) -> tuple[in
     return tuple(kept)
 
 
-def _peeling_places(graph: Chordal, clauses: Sequence[Dcc]) -> list[int]:
+def peeling_places(graph: Chordal, clauses: Sequence[Dcc]) -> list[int]:
     """Number the nodes so that those close in number are close in the graph."""
     peeler = Peeler(graph, clauses)
     peeler.peel()
-    place = list(graph.position)
-    for step, node in enumerate(peeler.removed, graph.size):
-        place[node] = step
-    return place
+    place = copied(peeler.graph.position, peeler.graph.size)
+    for step in range(peeler.mark):
+        place[peeler.trail[step]] = peeler.graph.size + step
+    return listed(place)

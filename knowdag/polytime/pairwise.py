@@ -5,6 +5,7 @@ Sets of nodes are bit masks, so that one pass over a chain component serves all 
 
 from __future__ import annotations
 
+from knowdag.model import deadline
 from knowdag.model.essential import Essential
 from knowdag.model.pdag import Edge
 from knowdag.polytime.decomposition import Decomposition
@@ -43,19 +44,22 @@ class Ancestry:
 
     def _settle(self, x: int) -> list[tuple[Dcc, int]]:
         """Fill in what the MPDAG shows, and return the other targets by their critical sets."""
-        directs = self._decomposition.directs
+        deadline.check()
+        forced = self._decomposition.forced
         open_routes = []
         once = twice = 0
         for sibling, targets in self._routes(x).items():
-            if directs(x, sibling):
+            way = forced.way(x, sibling)
+            if way > 0:
                 self.always[x] |= targets
-            elif not directs(sibling, x):
+            elif not way:
                 open_routes.append((sibling, targets))
                 twice |= once & targets
                 once |= targets
         self.sometimes[x] = self.always[x] | once
         classes: list[tuple[tuple[int, ...], int]] = [((), twice & ~self.always[x])]
         for sibling, targets in sorted(open_routes) if classes[0][1] else ():
+            deadline.check()
             halves = (
                 half
                 for heads, mask in classes

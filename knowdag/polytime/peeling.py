@@ -1,15 +1,19 @@
+# cython: wraparound=False
 """Removing potential leaves (Algorithms 1 and 3), with undo so that many peels share work."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
+from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
+from knowdag.model.flat import Rows, copied, grouped, ints, listed, rows_of
 
 Dcc = tuple[int, tuple[int, ...]]
 """A reduced direct causal clause: a tail, and its heads in ascending order."""
 
 _SMALLEST_RUN_WORTH_COMPACTING = 16
+_STEPS_BETWEEN_CHECKS = 1 << 15
 
 
 class Peeler:
@@ -18,114 +22,198 @@ class Peeler:
     ``blocks[v]`` counts what keeps v from being a potential leaf: pairs of non-adjacent
     siblings, live clauses with tail v, and holds. A potential leaf stays one as other nodes
     go, so the order of removal is free, and a full peel is O(nodes + edges + heads).
+    The first ``mark`` entries of ``trail`` are the nodes removed so far.
     """
 
     def __init__(self, graph: Chordal, clauses: Sequence[Dcc], held: Iterable[int] = ()) -> None:
-        self.siblings = list(graph.siblings)
-        self.degree = list(graph.degree)
-        self.blocks = list(graph.open_pairs)
-        self.alive = [True] * graph.size
-        self.removed: list[int] = []
-        self.tails: list[int] = []
-        self.deaths: list[int] = []
-        self.clauses_with_head: dict[int, list[int]] = {}
-        for tail, heads in clauses:
-            self.add_clause(tail, heads)
-        held = list(held)
-        self.hold(held)
-        touched = {graph.component[node] for node in (*self.tails, *held)}
-        self.nodes = [node for first in sorted(touched) for node in graph.members[first]]
-        self.leaves = [node for node in self.nodes if not self.blocks[node]]
+        deadline.check()
+        self.graph = flat = graph.flat
+        self.siblings = flat.siblings
+        self.degree = copied(flat.degree, flat.size)
+        self.blocks = flat.open_pairs()[:]
+        self.alive = ints(flat.size, 1)
+        self.trail, self.mark = ints(flat.size), 0
+        self._leaves, self._waiting = ints(flat.size), 0
+        self._steps_to_check = _STEPS_BETWEEN_CHECKS
+        self._added: dict[int, list[int]] = {}
+        self._touched = ints(flat.size)
+        self._load(clauses)
+        self._find_leaves(held)
+
+    def _load(self, clauses: Sequence[Dcc]) -> None:
+        self._clause_count = len(clauses)
+        self.tails, self.deaths = ints(len(clauses)), ints(len(clauses))
+        total = 0
+        for _, heads in clauses:
+            total += len(heads)
+        all_heads, owners = ints(total), ints(total)
+        total = 0
+        for index, (tail, heads) in enumerate(clauses):
+            self.tails[index] = tail
+            self.blocks[tail] += 1
+            self._touched[self.graph.component[tail]] = 1
+            for head in heads:
+                all_heads[total], owners[total] = head, index
+                total += 1
+        self._with_head = grouped(self.graph.size, all_heads, owners)
+
+    def _find_leaves(self, held: Iterable[int]) -> None:
+        for node in held:
+            self.blocks[node] += 1
+            self._touched[self.graph.component[node]] = 1
+        members = self.graph.members()
+        self._node_count = 0
+        for first in range(members.size):
+            if self._touched[first]:
+                self._node_count += members.end[first] - members.start[first]
+                for slot in range(members.start[first], members.end[first]):
+                    if not self.blocks[members.items[slot]]:
+                        self.queue(members.items[slot])
+
+    def queue(self, leaf: int) -> None:
+        """Note a potential leaf, to be removed before those noted earlier."""
+        self._leaves[self._waiting] = leaf
+        self._waiting += 1
+
+    def next_leaf(self) -> int:
+        """Take a potential leaf off the queue, or return -1 if there is none."""
+        if not self._waiting:
+            return -1
+        self._waiting -= 1
+        return self._leaves[self._waiting]
 
     def peel(self) -> bool:
         """Remove potential leaves while there is one, and say whether every node went."""
-        leaves, remove = self.leaves, self.remove
-        while leaves:
-            remove(leaves.pop())
-        return len(self.removed) == len(self.nodes)
+        while self._waiting:
+            self._waiting -= 1
+            self.remove(self._leaves[self._waiting])
+        return self.mark == self._node_count
 
     def remove(self, leaf: int) -> None:
         """Remove one potential leaf, and queue the nodes that this frees."""
-        alive, degree, blocks = self.alive, self.degree, self.blocks
-        alive[leaf] = False
-        self.removed.append(leaf)
-        own = degree[leaf]
-        for other in self.siblings[leaf]:
-            if alive[other]:
-                lost = degree[other] - own
-                degree[other] -= 1
+        self.alive[leaf] = 0
+        self.trail[self.mark] = leaf
+        self.mark += 1
+        own = self.degree[leaf]
+        low, high = self.siblings.start[leaf], self.siblings.end[leaf]
+        for slot in range(low, high):
+            other = self.siblings.items[slot]
+            if self.alive[other]:
+                lost = self.degree[other] - own
+                self.degree[other] -= 1
                 if lost:
-                    blocks[other] -= lost
-                    if not blocks[other]:
-                        self.leaves.append(other)
-        if leaf in self.clauses_with_head:
-            self.disable(self.clauses_with_head[leaf])
+                    self.blocks[other] = left = self.blocks[other] - lost
+                    if not left:
+                        self.queue(other)
+        self._steps_to_check -= 1 + high - low
+        if self._steps_to_check < 0:
+            self._steps_to_check = _STEPS_BETWEEN_CHECKS
+            deadline.check()
+        low, high = self._with_head.start[leaf], self._with_head.end[leaf]
+        if low < high:
+            for slot in range(low, high):
+                self._kill(self._with_head.items[slot])
+        if self._added:
+            self.disable(self._added.get(leaf, ()))
 
     def undo(self, mark: int) -> None:
         """Put back all but the first ``mark`` nodes removed."""
-        alive, degree, blocks, removed = self.alive, self.degree, self.blocks, self.removed
-        for _ in range(len(removed) - mark):
-            leaf = removed.pop()
-            own = degree[leaf]
-            for other in self.siblings[leaf]:
-                if alive[other]:
-                    degree[other] = restored = degree[other] + 1
-                    blocks[other] += restored - own
-            alive[leaf] = True
-            if leaf in self.clauses_with_head:
-                self.enable(self.clauses_with_head[leaf])
+        while self.mark > mark:
+            self.mark -= 1
+            leaf = self.trail[self.mark]
+            own = self.degree[leaf]
+            for slot in range(self.siblings.start[leaf], self.siblings.end[leaf]):
+                other = self.siblings.items[slot]
+                if self.alive[other]:
+                    self.degree[other] = restored = self.degree[other] + 1
+                    self.blocks[other] += restored - own
+            self.alive[leaf] = 1
+            low, high = self._with_head.start[leaf], self._with_head.end[leaf]
+            if low < high:
+                for slot in range(low, high):
+                    self._revive(self._with_head.items[slot])
+            if self._added:
+                self.enable(self._added.get(leaf, ()))
 
     def hold(self, nodes: Iterable[int]) -> None:
         """Keep nodes from being removed. Holds add up."""
-        blocks = self.blocks
         for node in nodes:
-            blocks[node] += 1
+            self.blocks[node] += 1
 
     def release(self, nodes: Iterable[int]) -> None:
         """Take one hold off each node."""
-        blocks = self.blocks
         for node in nodes:
-            blocks[node] -= 1
-            if not blocks[node]:
-                self.leaves.append(node)
+            self.blocks[node] -= 1
+            if not self.blocks[node]:
+                self.queue(node)
 
     def disable(self, clauses: Iterable[int]) -> None:
         """Stop clauses, given by index, from blocking their tails."""
-        deaths, blocks = self.deaths, self.blocks
         for clause in clauses:
-            deaths[clause] += 1
-            if deaths[clause] == 1:
-                tail = self.tails[clause]
-                blocks[tail] -= 1
-                if not blocks[tail]:
-                    self.leaves.append(tail)
+            self._kill(clause)
 
     def enable(self, clauses: Iterable[int]) -> None:
         """Reverse ``disable``."""
-        deaths, blocks, tails = self.deaths, self.blocks, self.tails
         for clause in clauses:
-            deaths[clause] -= 1
-            if not deaths[clause]:
-                blocks[tails[clause]] += 1
+            self._revive(clause)
+
+    def _kill(self, clause: int) -> None:
+        self.deaths[clause] += 1
+        if self.deaths[clause] == 1:
+            tail = self.tails[clause]
+            self.blocks[tail] -= 1
+            if not self.blocks[tail]:
+                self.queue(tail)
+
+    def _revive(self, clause: int) -> None:
+        self.deaths[clause] -= 1
+        if not self.deaths[clause]:
+            self.blocks[self.tails[clause]] += 1
 
     def add_clause(self, tail: int, heads: Iterable[int]) -> None:
         """Add a clause over nodes that are still there."""
+        index = self._clause_count
+        if index == len(self.tails):
+            self.tails = copied(self.tails, 2 * index + 8)
+            self.deaths = copied(self.deaths, 2 * index + 8)
         for head in heads:
-            self.clauses_with_head.setdefault(head, []).append(len(self.tails))
-        self.tails.append(tail)
-        self.deaths.append(0)
+            self._added.setdefault(head, []).append(index)
+        self.tails[index], self.deaths[index] = tail, 0
         self.blocks[tail] += 1
+        self._clause_count += 1
 
     def drop_last_clause(self, heads: Iterable[int]) -> None:
         """Reverse ``add_clause``."""
         for head in heads:
-            self.clauses_with_head[head].pop()
-        self.deaths.pop()
-        self.blocks[self.tails.pop()] -= 1
+            self._added[head].pop()
+        self._clause_count -= 1
+        self.blocks[self.tails[self._clause_count]] -= 1
+
+    @property
+    def removed(self) -> list[int]:
+        """A copy of the nodes removed so far, in order. ``mark`` is their number."""
+        return listed(self.trail[: self.mark])
 
     def remaining(self) -> list[int]:
         """Return the nodes that are still there."""
-        return [node for node in self.nodes if self.alive[node]]
+        members, nodes = self.graph.members(), []
+        for slot in range(members.size):
+            node = members.items[slot]
+            if self.alive[node] and self._touched[self.graph.component[node]]:
+                nodes.append(node)
+        return nodes
+
+    def live_clauses(self) -> list[int]:
+        """Return the indices of the clauses that still block their tails."""
+        return [clause for clause in range(self._clause_count) if not self.deaths[clause]]
+
+    def remaining_siblings(self, node: int) -> list[int]:
+        """Return a node's siblings that are still there."""
+        nodes = []
+        for slot in range(self.siblings.start[node], self.siblings.end[node]):
+            if self.alive[self.siblings.items[slot]]:
+                nodes.append(self.siblings.items[slot])
+        return nodes
 
     def sweep(self, holds: Sequence[Sequence[int]], visit: Callable[[int], None]) -> None:
         """Call ``visit(i)`` for each i in turn, peeled as far as ``holds[i]`` alone allows.
@@ -133,51 +221,73 @@ class Peeler:
         All of ``holds`` must be held on entry, and are again on exit. Halving the list shares
         the peeling: near-linear time in all if neighbours in the list are close in the graph.
         """
-
-        def descend(low: int, high: int) -> None:
-            if high - low == 1:
-                visit(low)
-                return
-            middle = (low + high) // 2
-            for kept, freed in (((low, middle), (middle, high)), ((middle, high), (low, middle))):
-                nodes = [node for hold in holds[freed[0] : freed[1]] for node in hold]
-                mark = len(self.removed)
-                self.release(nodes)
-                self.peel()
-                long_run = high - low >= _SMALLEST_RUN_WORTH_COMPACTING
-                saved = self._compact(mark) if long_run else ()
-                descend(*kept)
-                for node, siblings, clauses in saved:
-                    self.siblings[node] = siblings
-                    self.clauses_with_head[node] = clauses
-                self.undo(mark)
-                self.hold(nodes)
-
         self.peel()
+        if len(holds) >= _SMALLEST_RUN_WORTH_COMPACTING and self.siblings is self.graph.siblings:
+            rows = self.siblings  # Compacting shuffles the rows, so it needs a copy of them.
+            items = copied(rows.items, len(rows.items))
+            self.siblings = Rows(rows.start, copied(rows.end, rows.size), items)
         if holds:
-            descend(0, len(holds))
+            self._descend(rows_of(holds), 0, len(holds), visit)
 
-    def _compact(self, mark: int) -> list[tuple[int, list[int], list[int]]]:
-        """Shorten the lists of hubs that lost most siblings; walking those is quadratic."""
-        siblings, alive, deaths = self.siblings, self.alive, self.deaths
-        saved = []
-        for node in set().union(*[siblings[leaf] for leaf in self.removed[mark:]]):
-            if alive[node] and len(siblings[node]) > 2 * self.degree[node] + 8:
-                clauses = self.clauses_with_head.get(node, [])
-                saved.append((node, siblings[node], clauses))
-                siblings[node] = [other for other in siblings[node] if alive[other]]
-                self.clauses_with_head[node] = [c for c in clauses if not deaths[c]]
+    def _descend(self, holds: Rows, low: int, high: int, visit: Callable[[int], None]) -> None:
+        """Visit the turns from ``low`` to ``high``. This nests log2(turns) deep."""
+        if high - low == 1:
+            if low & 63 == 63:
+                deadline.check()
+            visit(low)
+            return
+        middle = low + ((high - low) >> 1)
+        for second in range(2):
+            first, last = (low, middle) if second else (middle, high)
+            mark = self.mark
+            for slot in range(holds.start[first], holds.end[last - 1]):
+                node = holds.items[slot]
+                self.blocks[node] -= 1
+                if not self.blocks[node]:
+                    self.queue(node)
+            self.peel()
+            saved = self._compact(mark) if high - low >= _SMALLEST_RUN_WORTH_COMPACTING else ()
+            self._descend(holds, middle if second else low, high if second else middle, visit)
+            for node, siblings_end, clauses_end in saved:
+                self.siblings.end[node], self._with_head.end[node] = siblings_end, clauses_end
+            self.undo(mark)
+            for slot in range(holds.start[first], holds.end[last - 1]):
+                self.blocks[holds.items[slot]] += 1
+
+    def _compact(self, mark: int) -> Sequence[tuple[int, int, int]]:
+        """Shorten the rows of hubs that lost most siblings; walking those is quadratic."""
+        rows, clauses, saved = self.siblings, self._with_head, []
+        for step in range(mark, self.mark):
+            leaf = self.trail[step]
+            for slot in range(rows.start[leaf], rows.end[leaf]):
+                node = rows.items[slot]
+                if (
+                    self.alive[node]
+                    and rows.end[node] - rows.start[node] > 2 * self.degree[node] + 8
+                ):
+                    saved.append((node, rows.end[node], clauses.end[node]))
+                    rows.keep(node, self.alive, True)
+                    clauses.keep(node, self.deaths, False)
         return saved
 
 
+def is_consistent(graph: Chordal, clauses: Sequence[Dcc]) -> bool:
+    """Algorithm 1: whether some DAG satisfies every clause."""
+    return not clauses or Peeler(graph, clauses).peel()
+
+
 def witness_order(graph: Chordal, clauses: Sequence[Dcc]) -> list[int] | None:
-    """Algorithm 1: order the nodes so that every clause holds, if that can be done."""
+    """Order the nodes so that every clause holds, if that can be done."""
     if not clauses:
-        return list(graph.order)
+        return listed(graph.flat.order)
     peeler = Peeler(graph, clauses)
     if not peeler.peel():
         return None
-    return [node for node in graph.order if peeler.alive[node]] + peeler.removed[::-1]
+    order = []
+    for place in range(peeler.graph.size):
+        if peeler.alive[peeler.graph.order[place]]:
+            order.append(peeler.graph.order[place])
+    return order + peeler.removed[::-1]
 
 
 def orientation_component(graph: Chordal, clauses: Sequence[Dcc], node: int) -> list[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
+from knowdag.model import deadline
 from knowdag.model.essential import Essential
 from knowdag.polytime.peeling import Dcc
 
@@ -41,6 +42,7 @@ def _component_clauses(
         steps = [(node, target) for node in unused[target]]
         unused[target] = set()
         for node, toward in steps:
+            deadline.check()
             if node in rank:
                 # The walk may end here: if it went on, one of its two halves would descend.
                 if rank[node] > level:

@@ -3,40 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Solver
 from knowdag.model.statements import Not, Statement
-from knowdag.polytime.conflicts import minimal_conflict
-from knowdag.polytime.decomposition import Blocks, Decomposition
+from knowdag.polytime.conflicts import minimal_conflict, minimal_support
+from knowdag.polytime.decomposition import Decomposition, Narrowing
 from knowdag.polytime.entailment import entailed, redundant_groups
-from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET, Budget, OutOfBudget
-from knowdag.polytime.enumeration.counting import count_class
-from knowdag.polytime.enumeration.listing import peeling_orders
-from knowdag.polytime.enumeration.parts import Part, Sum
-from knowdag.polytime.peeling import Dcc, witness_order
+from knowdag.polytime.enumeration.census import Census
+from knowdag.polytime.forced import Forced
+from knowdag.polytime.listing import peeling_orders
+from knowdag.polytime.peeling import Dcc, is_consistent, witness_order
 from knowdag.polytime.translation import ALWAYS, Choice, Demand, Translator, negation
 
-if TYPE_CHECKING:
-    from knowdag.polytime.enumeration.tables import Ranking
-
-_MOST_CLAUSES_COUNTED_DIRECTLY = 64
-_BUDGET_TO_COUNT_DIRECTLY = 100_000
-_BUDGET_BEFORE_LISTING = 500_000
 _TOO_HARD = (
     "the question does not reduce to direct causal clauses, so the polytime back end cannot "
     'answer it; use backend="auto"'
 )
 
 
+class Basis(NamedTuple):
+    """The decomposition of the first ``statements`` statements, from an earlier solver."""
+
+    decomposition: Decomposition
+    statements: int
+
+
 class PolytimeSolver(Solver):
     """Answers in polynomial time, counting apart, for knowledge that reduces to clauses.
 
-    ``demands`` are the translations of ``statements``.
+    ``demands`` are the translations of ``statements``. ``basis`` is the latest decomposition
+    known, from which this solver starts, and which its own then replaces.
     """
 
     def __init__(
@@ -45,25 +46,41 @@ class PolytimeSolver(Solver):
         translate: Translator,
         statements: Sequence[Statement],
         demands: Sequence[Demand],
+        basis: Basis | None = None,
     ) -> None:
         self.graph = graph
         self.translate = translate
         self.essential = translate.graph
         self.statements = statements
         self.demands = demands
+        self.basis = basis
+        self._narrowing: Narrowing | None = None
         self.given: list[Dcc] = [(tail, (head,)) for tail, head in self.essential.given]
-        self.choices: list[Choice] = [choice for demand in demands for choice in demand.choices]
-        self._counted: tuple[Part, int] | None = None
+        self.choices: list[Choice] = [choice for _, choices in demands for choice in choices]
 
     def clauses_of(self, active: Sequence[int]) -> list[Dcc]:
         """Return the clauses of the graph's own arcs and of the active statements."""
         demands = self.demands
-        return [*self.given, *(clause for index in active for clause in demands[index].clauses)]
+        return self.given + [clause for index in active for clause in demands[index][0]]
 
     @cached_property
     def clauses(self) -> list[Dcc]:
         """All the clauses, each once."""
         return list(dict.fromkeys(self.clauses_of(self.everything())))
+
+    @cached_property
+    def consistent(self) -> bool:
+        """Whether ``clauses`` can hold."""
+        if narrowing := self._narrowed():
+            return narrowing.consistent
+        return is_consistent(self.essential, self.clauses_of(self.everything()))
+
+    def _narrowed(self) -> Narrowing | None:
+        basis, narrowing = self.basis, self._narrowing
+        if basis and not narrowing:
+            more = [c for demand in self.demands[basis.statements :] for c in demand.clauses]
+            self._narrowing = narrowing = Narrowing(basis.decomposition, more)
+        return narrowing
 
     @cached_property
     def order(self) -> list[int] | None:
@@ -73,7 +90,15 @@ class PolytimeSolver(Solver):
     @cached_property
     def decomposition(self) -> Decomposition:
         """The decomposition of ``clauses``, which must be consistent."""
-        return Decomposition(self.essential, self.clauses)
+        narrowing = self._narrowed()
+        found = Decomposition(self.essential, self.clauses, narrowing.forced if narrowing else None)
+        self.basis, self._narrowing = Basis(found, len(self.demands)), None
+        return found
+
+    @cached_property
+    def directions(self) -> Forced:
+        """The CPDAG's lines that run the same way throughout a non-empty class."""
+        return self.decomposition.forced
 
     def orient(self, order: Sequence[int]) -> Orientation:
         """Turn an order of the chain components' nodes into a DAG."""
@@ -101,11 +126,13 @@ class PolytimeSolver(Solver):
         return None if order is None else self.orient(order)
 
     def core(self, active: Sequence[int], extra: Statement | None = None) -> list[int] | None:
-        if self._find_order(active, extra) is not None:
+        whole = extra is None and not self.choices and active == self.everything()
+        if self.consistent if whole else self._find_order(active, extra) is not None:
             return None
         return [index for index in active if self.demands[index].clauses]
 
     def _find_order(self, active: Sequence[int], extra: Statement | None) -> list[int] | None:
+        deadline.check()
         if self.choices and any(self.demands[index].choices for index in active):
             raise UnsupportedQuery(_TOO_HARD)
         if extra is None and active == self.everything():
@@ -118,25 +145,35 @@ class PolytimeSolver(Solver):
         opposite = self.translate(extra, holds=False)
         if opposite.choices:
             raise UnsupportedQuery(_TOO_HARD)
-        if witness_order(self.essential, clauses) is None:
+        if not is_consistent(self.essential, clauses):
             return None
         return self._refuting_order(clauses, opposite.clauses)
 
     def conflict(self, active: Sequence[int], extra: Statement | None = None) -> list[int] | None:
         demand = ALWAYS if extra is None else self.translate(extra)
         demands = self.demands
-        if demand.choices or (self.choices and any(demands[index].choices for index in active)):
+        if self.choices and any(demands[index].choices for index in active):
+            return super().conflict(active, extra)
+        denied = (
+            self.translate(extra, holds=False) if extra is not None and demand.choices else ALWAYS
+        )
+        if denied.choices:
             return super().conflict(active, extra)
         active = [index for index in active if demands[index].clauses]
         groups = [demands[index].clauses for index in active]
-        found = minimal_conflict(self.essential, [*self.given, *demand.clauses], groups)
+        if not demand.choices:
+            found = minimal_conflict(self.essential, [*self.given, *demand.clauses], groups)
+        elif (found := minimal_conflict(self.essential, self.given, groups)) is None:
+            found = minimal_support(self.essential, self.given, groups, denied.clauses)
+        else:
+            return super().conflict([active[place] for place in found], extra)
         return None if found is None else [active[place] for place in found]
 
     def entails(self, statements: Sequence[Statement]) -> bool:
         return self.counterexample(statements) is None
 
     def counterexample(self, statements: Sequence[Statement]) -> Orientation | None:
-        if self.order is None:
+        if not self.consistent:
             return None
         demands = [self.translate(statement) for statement in statements]
         pairs = list(zip(statements, demands, strict=True))
@@ -179,55 +216,19 @@ class PolytimeSolver(Solver):
 
     def forced(self) -> list[Edge]:
         given = set(self.essential.given)
-        arcs = [arc for arc in self.decomposition.arcs if arc not in given]
+        arcs = [arc for arc in self.directions.arcs(self.essential.flat) if arc not in given]
         return [*self._closed_lines.values(), *arcs]
 
-    def counted(self, limit: float) -> tuple[Part, int]:
-        """Return the class as a sum of products, and the steps that counting it took."""
-        if self._counted is None:
-            self._counted = self._counted_directly(limit) or self._counted_by_blocks(limit)
-        return self._counted
-
-    def _counted_directly(self, limit: float) -> tuple[Part, int] | None:
-        """A few clauses are counted faster than they are decomposed, unless they tangle."""
-        few = 0 < len(self.clauses) <= _MOST_CLAUSES_COUNTED_DIRECTLY
-        if self.choices or not few or not all(heads for _, heads in self.clauses):
-            return None
-        budget = Budget(min(limit, _BUDGET_TO_COUNT_DIRECTLY))
-        try:
-            return count_class(Blocks(self.essential, self.clauses), (), budget), budget.spent
-        except OutOfBudget:
-            # The method fixes the DAGs' numbers, so the caller's limit must not choose it.
-            if limit < _BUDGET_TO_COUNT_DIRECTLY:
-                raise
-            return None
-
-    def _counted_by_blocks(self, limit: float) -> tuple[Part, int]:
-        if self.order is None:
-            return Sum([]), 0
-        budget = Budget(limit)
-        return count_class(self.decomposition, self.choices, budget), budget.spent
+    @cached_property
+    def census(self) -> Census:
+        """The count, the shares and the numbering of the DAGs."""
+        return Census(self)
 
     def count(self, limit: int) -> int:
-        return self.counted(limit)[0].count
-
-    @cached_property
-    def ranking(self) -> Ranking:
-        """The numbering of a class that has been counted and is not empty."""
-        from knowdag.polytime.enumeration.tables import Ranking
-
-        root, _ = self.counted(DEFAULT_BUDGET)
-        return Ranking(root, self.graph, list(self._closed_lines.values()))
+        return self.census.count(limit)
 
     def orientations(self) -> Iterator[Orientation]:
-        try:
-            root, steps = self.counted(_BUDGET_BEFORE_LISTING)
-        except OutOfBudget:
-            return self.uncounted_orientations()
-        # The order must not depend on whether someone counted first, with a larger budget.
-        if steps > _BUDGET_BEFORE_LISTING:
-            return self.uncounted_orientations()
-        return chain.from_iterable(self.ranking.orientations() if root.count else ())
+        return self.census.orientations() or self.uncounted_orientations()
 
     def uncounted_orientations(self) -> Iterator[Orientation]:
         """List a non-empty class without counting it."""

@@ -7,13 +7,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from knowdag.model import deadline
 from knowdag.model import statements as st
+from knowdag.model.elimination import FlatChordal
 from knowdag.model.essential import Essential
+from knowdag.model.flat import Rows
+from knowdag.model.names import Node
 from knowdag.polytime.critical import CriticalSets
 from knowdag.polytime.peeling import Dcc
 from knowdag.polytime.ranking import order_clauses
 
 _MOST_CLAUSES_FROM_A_DISJUNCTION = 64
+_in_any_order = frozenset.__iter__
 
 
 class Demand(NamedTuple):
@@ -82,6 +87,7 @@ class Translator:
 
     def __call__(self, statement: st.Statement, holds: bool = True) -> Demand:
         """Return the demand that the statement holds, or that it fails."""
+        deadline.check()
         if isinstance(statement, st.Not):
             return self(statement.parts[0], not holds)
         if isinstance(statement, (st.And, st.Or)):
@@ -113,41 +119,50 @@ class Translator:
         tail = tails.pop()
         picks = product(*(option.clauses for option in options))
         merged = (self._reduced(tail, {h for _, heads in pick for h in heads}) for pick in picks)
-        return every(Demand(tuple(clauses)) for clauses in merged)
+        return every(map(Demand, merged))
 
-    def _clauses(self, statement: st.Statement) -> list[Dcc]:
-        graph = self.graph
-        match statement:
-            case st.Direct():
-                return self._reduced(statement.tail, (statement.head,))
-            case st.Clause():
-                return self._reduced(statement.tail, statement.heads)
-            case st.Ancestor():
-                heads = self._critical.heads(statement.tail, statement.head)
-                return [] if heads is None else self._reduced(statement.tail, heads)
-            case st.NotAncestor():
-                heads = self._critical.heads(statement.tail, statement.head)
-                tail = statement.tail
-                return [(tail, ())] if heads is None else [(head, (tail,)) for head in heads]
-            case st.NotDirect():
-                return self._forbidding([(statement.tail, statement.head)])
-            case st.Root():
-                around = ((n, graph.parents[n] + graph.siblings[n]) for n in statement.nodes)
-                return self._forbidding((other, node) for node, row in around for other in row)
-            case st.Leaf():
-                around = ((n, graph.children[n] + graph.siblings[n]) for n in statement.nodes)
-                return self._forbidding((node, other) for node, row in around for other in row)
-            case st.Tiers() | st.Order():
-                rank = {node: r for r, group in enumerate(statement.groups) for node in group}
-                if isinstance(statement, st.Order):
-                    return self._ordering(rank)
-                return self._forbidding(
-                    (node, other)
-                    for node, own in rank.items()
-                    for other in graph.children[node] + graph.siblings[node]
-                    if rank.get(other, own) < own
-                )
+    def _clauses(self, statement: st.Statement) -> Sequence[Dcc]:
+        if isinstance(statement, st.Direct):
+            return self._reduced(statement.tail, (statement.head,))
+        if isinstance(statement, st.Clause):
+            return self._reduced(statement.tail, statement.heads)
+        if isinstance(statement, (st.Ancestor, st.NotAncestor)):
+            tail = statement.tail
+            heads = self._critical.heads(tail, statement.head)
+            if isinstance(statement, st.Ancestor):
+                return [] if heads is None else self._reduced(tail, heads)
+            return [(tail, ())] if heads is None else [(head, (tail,)) for head in heads]
+        if isinstance(statement, st.NotDirect):
+            direct = self._reduced(statement.tail, (statement.head,))
+            return negation(direct[0]) if direct else [(statement.tail, ())]
+        if isinstance(statement, (st.Root, st.Leaf)):
+            return self._extreme(statement.nodes, isinstance(statement, st.Root))
+        if isinstance(statement, (st.Tiers, st.Order)):
+            rank = {node: r for r, group in enumerate(statement.groups) for node in group}
+            return self._ordering(rank) if isinstance(statement, st.Order) else self._tiers(rank)
         raise TypeError(f"not a statement: {statement!r}")
+
+    def _extreme(self, nodes: Iterable[int], roots: bool) -> list[Dcc]:
+        graph = self.graph
+        clauses: list[Dcc] = []
+        for node in nodes:
+            if graph.cpdag.arcs and (row := (graph.parents if roots else graph.children)[node]):
+                return [(row[0] if roots else node, ())]
+            for other in graph.flat.siblings.row(node):
+                clauses.append((node, (other,)) if roots else (other, (node,)))
+        return clauses
+
+    def _tiers(self, rank: dict[int, int]) -> list[Dcc]:
+        graph = self.graph
+        clauses: list[Dcc] = []
+        for node, own in rank.items():
+            deadline.check()
+            for other in graph.children[node] if graph.cpdag.arcs else ():
+                if rank.get(other, own) < own:
+                    return [(node, ())]
+            heads, siblings = (node,), graph.flat.siblings.row(node)
+            clauses += [(other, heads) for other in siblings if rank.get(other, own) < own]
+        return clauses
 
     def _ordering(self, rank: dict[int, int]) -> list[Dcc]:
         """For a few nodes of a large graph, a critical set for each pair beats a full pass."""
@@ -156,25 +171,51 @@ class Translator:
         pairs = (st.NotAncestor(a, b) for a in rank for b in rank if rank[a] > rank[b])
         return list(every(map(self, pairs)).clauses)
 
-    def _forbidding(self, edges: Iterable[tuple[int, int]]) -> list[Dcc]:
-        arcs, near = self.graph.arcs, self.graph.near
-        clauses: list[Dcc] = []
-        for edge in edges:
-            tail, head = edge
-            if edge in arcs:
-                return [(tail, ())]
-            if tail != head and head in near[tail]:
-                clauses.append((head, (tail,)))
-        return clauses
+    def _reduced(self, tail: int, heads: Iterable[int]) -> tuple[Dcc, ...]:
+        return _reduced(self.graph.flat, self.graph.compelled, tail, heads)
 
-    def _reduced(self, tail: int, heads: Iterable[int]) -> list[Dcc]:
-        """Keep the heads that are siblings. Return nothing if the clause always holds."""
-        graph = self.graph
-        siblings = []
-        for head in heads:
-            if head in graph.near[tail]:
-                siblings.append(head)
-            elif (tail, head) in graph.arcs:
-                return []
+
+def _reduced(
+    graph: FlatChordal, compelled: Rows, tail: int, heads: Iterable[int]
+) -> tuple[Dcc, ...]:
+    """Keep the heads that are siblings. Return nothing if the clause always holds."""
+    siblings = []
+    for head in heads:
+        if graph.adjacent(tail, head):
+            siblings.append(head)
+        elif graph.search(compelled, head, tail) >= 0:
+            return ()
+    if len(siblings) > 1:
         # Two non-adjacent heads cannot both be parents: that would be a new v-structure.
-        return [(tail, tuple(sorted(siblings)))] if graph.is_clique(siblings) else []
+        if not graph.is_clique(siblings):
+            return ()
+        siblings.sort()
+    return ((tail, tuple(siblings)),)
+
+
+def translate_plain(
+    graph: Essential, statements: Iterable[st.Statement], index: dict[Node, int]
+) -> list[Demand | None]:
+    """Translate direct statements and clauses straight from their names, in O(heads) each.
+
+    Restating them over node numbers first would take longer than the peel. Any other statement
+    gets None, and so does one with a name that is not exactly a node's.
+    """
+    flat, compelled = graph.flat, graph.compelled
+    direct, clause, new = st.Direct, st.Clause, tuple.__new__
+    demands: list[Demand | None] = []
+    for statement in statements:
+        try:
+            if type(statement) is direct:
+                numbers = [index[statement.head]]
+            elif type(statement) is clause:
+                numbers = [index[head] for head in _in_any_order(statement.heads)]
+            else:
+                demands.append(None)
+                continue
+            clauses = _reduced(flat, compelled, index[statement.tail], numbers)
+        except KeyError:
+            demands.append(None)
+        else:
+            demands.append(new(Demand, (clauses, ())))
+    return demands

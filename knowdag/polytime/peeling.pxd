@@ -1,0 +1,72 @@
+cimport cython
+from knowdag.model.elimination cimport FlatChordal
+from knowdag.model.flat cimport Rows, copied, grouped, ints, listed, long_view, rows_of, view
+
+
+@cython.final
+cdef class Peeler:
+    cdef readonly FlatChordal graph
+    cdef readonly Rows siblings
+    cdef readonly view degree, alive, trail, tails, deaths
+    cdef readonly long_view blocks
+    cdef readonly int mark
+    cdef Rows _with_head
+    cdef dict _added
+    cdef view _leaves, _touched
+    cdef int _waiting, _node_count, _clause_count, _steps_to_check
+
+    @cython.locals(all_heads=view, owners=view, total=int, index=int, tail=int, head=int)
+    cdef void _load(self, clauses) except *
+
+    @cython.locals(node=int, first=int, slot=int)
+    cdef void _find_leaves(self, held) except *
+
+    cpdef void queue(self, int leaf) except *
+    cpdef int next_leaf(self) except -2
+    cpdef bint peel(self) except -1
+
+    @cython.locals(own=int, low=int, high=int, slot=int, other=int, lost=int, left=cython.longlong)
+    cpdef void remove(self, int leaf) except *
+
+    @cython.locals(leaf=int, own=int, low=int, high=int, slot=int, other=int, restored=int)
+    cpdef void undo(self, int mark) except *
+
+    @cython.locals(node=int)
+    cpdef hold(self, nodes)
+
+    @cython.locals(node=int)
+    cpdef release(self, nodes)
+
+    cpdef disable(self, clauses)
+    cpdef enable(self, clauses)
+
+    @cython.locals(tail=int)
+    cdef void _kill(self, int clause) except *
+
+    cdef void _revive(self, int clause) except *
+
+    @cython.locals(index=int)
+    cpdef add_clause(self, int tail, heads)
+
+    cpdef drop_last_clause(self, heads)
+
+    @cython.locals(members=Rows, slot=int, node=int)
+    cpdef list remaining(self)
+
+    @cython.locals(clause=int)
+    cpdef list live_clauses(self)
+
+    @cython.locals(slot=int)
+    cpdef list remaining_siblings(self, int node)
+
+    cpdef sweep(self, holds, visit)
+
+    @cython.locals(middle=int, second=int, first=int, last=int, mark=int, slot=int, node=int)
+    cdef _descend(self, Rows holds, int low, int high, visit)
+
+    @cython.locals(rows=Rows, clauses=Rows, step=int, leaf=int, slot=int, node=int)
+    cdef list _compact(self, int mark)
+
+
+@cython.locals(place=int)
+cpdef witness_order(graph, clauses)
