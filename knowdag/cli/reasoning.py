@@ -17,9 +17,12 @@ from knowdag.cli.output import (
     section,
     tuples_value,
 )
+from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem, typed
 from knowdag.engine.problem import problem_of
+from knowdag.engine.restricted import RestrictedClass
 from knowdag.engine.structure import residual_if_any
+from knowdag.formats.independence import Independence, parse_independence
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.model.conflict import with_origin
 from knowdag.model.names import quote
@@ -28,7 +31,9 @@ from knowdag.model.solver import all_of
 
 @click.command()
 @click.option("--pairwise", is_flag=True, help="Also restate the class in pairwise statements.")
-@click.option("-o", "--output", metavar="FILE", help="Save the whole class as JSON.")
+@click.option(
+    "-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the whole class as JSON."
+)
 @takes_problem
 def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
     """Give the MPDAG, and the residual clauses that it cannot show."""
@@ -89,8 +94,16 @@ def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
 )
 @takes_problem
 def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
-    """Say if a statement holds in all DAGs, some or none, and why."""
+    """Say if a statement holds in all DAGs, some or none, and why.
+
+    A question may also be a separation, such as 'A _||_ B | C'.
+    """
     rc = problem.restricted()
+    separations = [found for text in questions if (found := parse_independence(text))]
+    if separations and len(separations) < len(questions):
+        raise click.UsageError("ask about separations and about statements in separate calls")
+    if separations:
+        return _ask_separated(rc, separations, problem.as_json)
     asked = typed(questions)
     if not asked:
         raise click.UsageError("the question is empty")
@@ -125,10 +138,22 @@ def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
     return YES if entailed or (possible and allowed) else NO
 
 
+def _ask_separated(rc: RestrictedClass, questions: Sequence[Independence], as_json: bool) -> int:
+    """All members of a class have the same separations, so the knowledge plays no part."""
+    answers = [rc.graph.is_separated(*question) for question in questions]
+    if as_json:
+        say_json({"entailed": all(answers), "possible": all(answers), "separated": answers})
+    else:
+        for question, holds in zip(questions, answers, strict=True):
+            say(f"Yes: {question}." if holds else f"No: not {question}; an open path joins them.")
+    return YES if all(answers) else NO
+
+
 @click.command()
 @click.option(
     "--other",
     "other_files",
+    type=INPUT_FILE,
     multiple=True,
     metavar="FILE",
     help="A file of the knowledge to compare with.",

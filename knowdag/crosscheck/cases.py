@@ -37,6 +37,21 @@ class Case:
         """Knowledge to compare with: the question in place of the first statement."""
         return self.knowledge if self.question is None else (*self.knowledge[1:], self.question)
 
+    @property
+    def hidden(self) -> tuple[Node, ...]:
+        """The covariates are also dealt out as limits on an adjustment set: these are hidden."""
+        return self.covariates[::3]
+
+    @property
+    def include(self) -> tuple[Node, ...]:
+        """The covariates that a set must hold."""
+        return self.covariates[2::3]
+
+    @property
+    def exclude(self) -> tuple[Node, ...]:
+        """The covariates that a set must avoid."""
+        return self.covariates[1::3]
+
     def __str__(self) -> str:
         fields = {
             "graph": "; ".join(numbered(self.graph).items()),

@@ -173,7 +173,7 @@ _READERS: dict[str, tuple[Callable[[Any, Case], Any], str]] = {
 }
 
 _QUERIES_BY_FORM = {
-    "yes": "consistent entails allows equivalent fully-informative identifiable adjusts",
+    "yes": "consistent entails allows equivalent fully-informative identifiable adjusts separated",
     "count": "count",
     "fraction": "share",
     "graph": "mpdag witness",
@@ -182,15 +182,26 @@ _QUERIES_BY_FORM = {
     "[statement]": "redundant minimal residual clauses minimal-clauses pairwise",
     "[statement]?": "conflict why repair",
     "[[statement]]": "conflicts",
-    "nodes": "critical-set orientation-component",
-    "nodes?": "optimal-set minimal-set canonical-set",
-    "[nodes]": "parent-sets",
+    "nodes": "critical-set mpdag-critical-set orientation-component potential-leaves forbidden-set",
+    "nodes?": "optimal-set minimal-set canonical-set "
+    "limited-optimal-set limited-minimal-set limited-canonical-set",
+    "[nodes]": "parent-sets minimal-sets all-sets",
     "[[[number]]]": "local-effects optimal-effects minimal-effects",
 }
 FORMS = {query: form for form, queries in _QUERIES_BY_FORM.items() for query in queries.split()}
 """The form of each query's answer, for ``read_answer``."""
 
 _NOT_UNIQUE = frozenset(
-    ["witness", "counterexample", "minimal", "clauses", "conflict", "why", "repair", "minimal-set"]
+    [
+        "witness",
+        "counterexample",
+        "minimal",
+        "clauses",
+        "conflict",
+        "why",
+        "repair",
+        "minimal-set",
+        "limited-minimal-set",
+    ]
 )
 """The queries that have other right answers than the one in an exported file."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 import weakref
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 
 import clingo
 
 from knowdag.encodings.facts import Facts, program
 from knowdag.encodings.limits import too_many_to_count
 from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.deadline import TimedOut
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.pdag import Edge, Orientation, Pdag

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 
 from knowdag.encodings.formulas import Formulas
 from knowdag.encodings.glucose import SOLVER_NAME, Interruptible, new_solver
 from knowdag.encodings.limits import too_many_to_count
 from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.deadline import TimedOut
 from knowdag.model.pdag import Orientation
 from knowdag.model.solver import Optimiser, Optimum

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from knowdag.encodings.cnf import Cnf, Shape
 from knowdag.encodings.cnf_solver import CnfSolver
 from knowdag.encodings.formulas import Formulas
 from knowdag.encodings.lazy_paths import LazyCnf
+from knowdag.model.caching import cached_property
 from knowdag.model.pdag import Edge, Pdag
 from knowdag.model.statements import Statement
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
 from knowdag.model import deadline
 from knowdag.model.arguments import one_of, whole_number
+from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import InvalidInput, UnknownNode
 from knowdag.model.names import Node
@@ -65,13 +65,15 @@ class Problem(ABC, Generic[G]):
         self.graph = graph
         self.options = options
         self.knowledge = self.read(knowledge)
-        self.statements = [self.number(statement) for statement in self.knowledge]
+        self.statements: Sequence[Statement] = [
+            self.number(statement) for statement in self.knowledge
+        ]
         if parent is not None and kept == range(len(parent.knowledge)):
             self.knowledge = parent.knowledge + self.knowledge
-            self.statements = parent.statements + self.statements
+            self.statements = [*parent.statements, *self.statements]
         elif parent is not None:
             self.knowledge = parent.picked(kept) + self.knowledge
-            self.statements = [parent.statements[index] for index in kept] + self.statements
+            self.statements = [*(parent.statements[index] for index in kept), *self.statements]
 
     @abstractmethod
     def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:

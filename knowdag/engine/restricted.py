@@ -9,9 +9,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import Identification
 from knowdag.effects.results import PossibleEffects
-from knowdag.engine import effect_queries, enumeration, exchange, ida, logic, pictures, structure
+from knowdag.engine import (
+    definitions,
+    effect_queries,
+    enumeration,
+    exchange,
+    ida,
+    logic,
+    pictures,
+    structure,
+)
 from knowdag.engine.dag_problem import DagProblem
-from knowdag.engine.effect_queries import Nodes
 from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.problem import Handle, Knowledge, checked_options, handle_like, problem_of
 from knowdag.engine.repair.knowledge import Repair, repairs
@@ -21,6 +29,7 @@ from knowdag.formats.objects import as_graph
 from knowdag.model.conflict import Conflict
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.node_sets import Nodes
 from knowdag.model.saving import FilePath, file_name
 from knowdag.model.statements import Clause, Statement
 from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
@@ -228,15 +237,26 @@ class RestrictedClass(Handle[DagProblem]):
         """
         return structure.clauses(self._problem, minimal=minimal)
 
-    def critical_set(self, x: Node, y: Node) -> frozenset[Node]:
+    def critical_set(self, x: Node, y: Node, *, in_mpdag: bool = False) -> frozenset[Node]:
         """Return the neighbours of x on chordless, possibly directed paths to y in the CPDAG.
 
-        x is an ancestor of y in a DAG exactly if it is a parent of one of them. Linear time.
+        x is an ancestor of y in a DAG exactly if it is a parent of one of them. With ``in_mpdag``,
+        the paths are those of the class's MPDAG. Linear time.
 
         >>> kd.restrict(kite).critical_set("X", "Y")
         {'A', 'B'}
         """
-        return structure.critical_set(self._problem, x, y)
+        return definitions.critical_set(self._problem, x, y, in_mpdag)
+
+    def potential_leaves(self, nodes: Nodes = None) -> frozenset[Node]:
+        """Return the simplicial nodes of the CPDAG's undirected part that are no clause's tail.
+
+        With ``nodes``, only the edges and clauses within them count. Linear time.
+
+        >>> kd.restrict(chain, "A -> B").potential_leaves()
+        {'C'}
+        """
+        return definitions.potential_leaves(self._problem, nodes)
 
     def orientation_component(self, x: Node) -> Graph:
         """Return x's maximal orientation component (Algorithm 3), an undirected graph.
@@ -330,6 +350,8 @@ class RestrictedClass(Handle[DagProblem]):
     def is_identifiable(self, x: Nodes, y: Nodes) -> bool:
         """Whether all DAGs of the class agree on the effect of x on y. Linear time.
 
+        Raises ``UnsupportedQuery`` where hidden nodes leave that undecided.
+
         >>> kd.restrict(chain, "A -> B").is_identifiable("B", "C")
         True
         """
@@ -337,6 +359,8 @@ class RestrictedClass(Handle[DagProblem]):
 
     def identify(self, x: Nodes, y: Nodes) -> Identification:
         """Return the formula for the effect of x on y, or the path that leaves it open.
+
+        Raises ``UnsupportedQuery`` where hidden nodes leave that undecided.
 
         >>> kd.restrict(chain).identify("A", "C").path
         ('A', 'B', 'C')
@@ -359,26 +383,41 @@ class RestrictedClass(Handle[DagProblem]):
         """
         return effect_queries.is_adjustment_set(self._problem, x, y, z)
 
-    def adjustment_failure(self, x: Nodes, y: Nodes, z: Nodes = None) -> AdjustmentFailure | None:
+    def adjustment_failure(
+        self, x: Nodes, y: Nodes, z: Nodes = None, *, include: Nodes = (), exclude: Nodes = ()
+    ) -> AdjustmentFailure | None:
         """Say why z is no adjustment set, or without z, why no set is. None if all is well.
 
         >>> kd.restrict(chain, "A -> B").adjustment_failure("A", "C", ["B"]).nodes
         ('B',)
         """
-        return effect_queries.adjustment_failure(self._problem, x, y, z)
+        return effect_queries.adjustment_failure(self._problem, x, y, z, include, exclude)
 
-    def adjustment_set(self, x: Nodes, y: Nodes, kind: str = "optimal") -> frozenset[Node] | None:
+    def adjustment_set(
+        self, x: Nodes, y: Nodes, kind: str = "optimal", include: Nodes = (), exclude: Nodes = ()
+    ) -> frozenset[Node] | None:
         """Return an optimal, minimal or canonical adjustment set, or None if there is none.
 
+        It holds all of ``include``, and no node that is hidden or in ``exclude``.
         The empty set is a real answer, so test with ``is None``. Linear time.
 
         >>> kd.restrict(kite, "root: B; A -> Y").adjustment_set("A", "Y")
         {'B'}
         """
-        return effect_queries.adjustment_set(self._problem, x, y, kind)
+        return effect_queries.adjustment_set(self._problem, x, y, kind, include, exclude)
+
+    def adjustment_sets(
+        self, x: Nodes, y: Nodes, kind: str = "minimal", include: Nodes = (), exclude: Nodes = ()
+    ) -> Iterator[frozenset[Node]]:
+        """List the ``minimal`` adjustment sets, or ``all``, lazily and with polynomial delay.
+
+        >>> list(kd.restrict(kd.parse_graph("X <- A -> B -> Y; X -> Y")).adjustment_sets("X", "Y"))
+        [{'A'}, {'B'}]
+        """
+        return effect_queries.adjustment_sets(self._problem, x, y, kind, include, exclude)
 
     def forbidden_set(self, x: Nodes, y: Nodes) -> frozenset[Node]:
-        """Return the nodes on or below a path that carries the effect, which is identifiable.
+        """Return the possible descendants of the nodes after x on possibly causal paths to y.
 
         >>> "B" in kd.restrict(chain, "A -> B").forbidden_set("A", "C")
         True
@@ -404,13 +443,21 @@ class RestrictedClass(Handle[DagProblem]):
         sample_size: int | None = None,
         confidence: float = 0.95,
         shares: bool = True,
+        adjust: Nodes = None,
+        categorical: Nodes = (),
+        drop_incomplete: bool = False,
     ) -> PossibleEffects:
-        """Estimate the effect of x on y in each case that the class allows, under a linear model.
+        """Estimate the effect of x on y in each case that the class allows.
 
         Give ``data`` (a path, DataFrame, mapping or array) or a ``covariance``. Names are matched
         to the nodes; a bare array follows ``graph.nodes``. ``local``, and ``joint`` for several
         treatments, adjust for each choice of parents. ``optimal`` has the same cases with less
-        variance. ``minimal`` splits the class only until the effect is identifiable.
+        variance. ``minimal`` splits the class only until the effect is identifiable. ``adjust``
+        gives the estimate for that set.
+
+        The model is linear. Text columns, and those in ``categorical``, are categories: such a
+        treatment gives contrasts, and a binary outcome a risk difference. Only the columns in
+        use must exist, and be complete unless ``drop_incomplete``.
 
         >>> covariance = [[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]]
         >>> kd.restrict(chain).possible_effects("A", "B", covariance=covariance).bounds
@@ -426,6 +473,9 @@ class RestrictedClass(Handle[DagProblem]):
             sample_size=sample_size,
             confidence=confidence,
             shares=shares,
+            adjust=adjust,
+            categorical=categorical,
+            drop_incomplete=drop_incomplete,
         )
 
     # Repair

@@ -131,7 +131,7 @@ def test_an_export_holds_every_query_with_its_right_answer(command, tmp_path):
             graph = kd.Graph(record["directed"], record["undirected"], record["nodes"])
             knowledge = kd.parse_knowledge("\n".join(s["text"] for s in record["knowledge"]))
             assert record["answer"] == len(crosscheck.brute_force_dags(graph, knowledge))
-            assert kd.from_matrix(record["matrix"], "adjacency", record["nodes"]) == graph
+            assert kd.from_matrix(record["matrix"], "row-to-column", record["nodes"]) == graph
     again = tmp_path / "again.jsonl"
     crosscheck.run(export=again, cases=25, seed=4, jobs=2)
     assert again.read_bytes() == file.read_bytes()
