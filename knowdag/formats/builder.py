@@ -12,6 +12,7 @@ from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, P
 from knowdag.model.graph import Graph, graph_of
 from knowdag.model.names import Node, fold, listing, quote
 from knowdag.model.numbered import Numbered
+from knowdag.model.pag import Pag
 from knowdag.model.pdag import Edge, Pdag
 
 MAX_NODES = 1_000_000
@@ -31,27 +32,32 @@ def require_modest(nodes: int, edges: int, file: str | None) -> None:
 
 def edge_text(a: Node, marks: str, b: Node) -> str:
     """Write an edge for a message."""
+    return f"{quote(a)} {arrow_of(marks)} {quote(b)}"
+
+
+def arrow_of(marks: str) -> str:
+    """Spell two end marks as our text does."""
     short = {DIRECTED: "->", REVERSED: "<-", UNDIRECTED: "--"}
-    arrow = short.get(marks) or f"{marks[0].replace(ARROW, '<')}-{marks[1]}"
-    return f"{quote(a)} {arrow} {quote(b)}"
+    return short.get(marks) or f"{marks[0].replace(ARROW, '<')}-{marks[1]}"
 
 
 def not_a_graph(edge: str, circle: bool) -> str:
     """Say why a ``Graph`` cannot have an edge with a circle, or else with two arrowheads."""
     rule = "an ordinary graph assumes no hidden variables beyond its hidden nodes"
+    readers = "read_pag, parse_pag, as_pag or --pag"
     if circle:
-        return f"the edge {edge} belongs to a PAG, and {rule}; use read_pag, parse_pag or as_pag"
+        return f"the edge {edge} belongs to a PAG, and {rule}; use {readers}"
     return (
-        f"the edge {edge} is bidirected, and {rule}. For a PAG or MAG, use read_pag, parse_pag or "
-        "as_pag. If PC wrote it, it marks two colliders that clash: `knowdag check` says what to "
-        "do; in Python, read it with clashes=True for repair_graph() or refit()"
+        f"the edge {edge} is bidirected, and {rule}. For a PAG or MAG, use {readers}. "
+        "If PC wrote it, it marks two colliders that clash: `knowdag check` says what to do; "
+        "in Python, read it with clashes=True for repair_graph() or refit()"
     )
 
 
 class _Edges(NamedTuple):
     """The edges as parallel lists, over the numbers of the nodes."""
 
-    index: dict[Node, int]
+    numbers: dict[Node, int]
     tails: list[int]
     marks: list[str]
     heads: list[int]
@@ -64,6 +70,7 @@ class GraphBuilder:
     Names from a ``file`` are one node if only their Unicode form differs, unless they are
     ``exact``, as in the files that we save. ``declared`` is the source's own word for a graph
     that it calls a PAG or MAG. ``roles`` are dagitty's exposure, outcome and adjusted nodes.
+    ``order`` is "rows" or "list" if the source gives its nodes in an order of its own.
     """
 
     def __init__(
@@ -78,6 +85,7 @@ class GraphBuilder:
         self.exact = exact
         self.line: int | None = None
         self.declared: str | None = None
+        self.order: str | None = None
         self.roles: dict[str, list[Node]] = {}
         self.nodes = dict.fromkeys(nodes)
         self._two_cycles = two_cycles
@@ -160,7 +168,7 @@ class GraphBuilder:
         allowed = {DIRECTED, REVERSED, UNDIRECTED, LISTED, *([BIDIRECTED] if clashes else [])}
         if odd := set(self._marks) - allowed:
             place = min(map(self._marks.index, odd))
-            reason = not_a_graph(self._text(place), any(CIRCLE in marks for marks in odd))
+            reason = not_a_graph(self._text(place), CIRCLE in self._marks[place])
             if CIRCLE not in self._marks[place] and (self.declared or odd != {BIDIRECTED}):
                 reason = reason.partition(" If PC")[0]
             raise HiddenVariables(reason, self.file, self._lines[place])
@@ -188,9 +196,46 @@ class GraphBuilder:
                 not self._two_cycles and not arcs.keys().isdisjoint(turned)
             ):
                 self._refuse_repeats(edges, two_cycles=self._two_cycles)
-        names = tuple(edges.index)
+        names = tuple(edges.numbers)
         pdag = Pdag(len(names), list(arcs), list(lines))
-        return graph_of(Numbered(names, edges.index, pdag, edges.hidden))
+        return graph_of(Numbered(names, edges.numbers, pdag, edges.hidden))
+
+    def pag(self) -> Pag:
+        """Return a PAG or a MAG."""
+        edges = self._numbered()
+        names = list(edges.numbers)
+        if edges.hidden:
+            raise HiddenVariables(
+                f"a PAG has no hidden nodes, and this graph has {listing(self._hidden)}; read it "
+                "as a graph, of which project() gives the MAG",
+                self.file,
+            )
+        for place, marks in enumerate(edges.marks):
+            if TAIL in marks and ARROW not in marks:
+                edge = edge_text(self._tails[place], marks, self._heads[place])
+                raise HiddenVariables(
+                    f"in a PAG, {edge} stands for selection bias, which is not supported; an edge "
+                    "of which nothing is known is o-o, and a CPDAG is read as a graph",
+                    self.file,
+                    self._lines[place],
+                )
+        self._refuse_repeats(edges, two_cycles=False)
+        rows = zip(edges.tails, map(arrow_of, edges.marks), edges.heads, strict=True)
+        return Pag([(names[a], arrow, names[b]) for a, arrow, b in rows], names)
+
+    def either(self, *, clashes: bool = False) -> Graph | Pag:
+        """Return a PAG if a keyword or a circle says so, or <-> that is not taken for a clash."""
+        marks = set(self._marks)
+        if self.declared or CIRCLE in "".join(marks):
+            return self.pag()
+        if BIDIRECTED not in marks or clashes or UNDIRECTED in marks or self._hidden:
+            return self.graph(clashes=clashes)
+        warn(
+            "this graph has <-> and no circle, so it is read as a MAG, as --pag would say. If PC "
+            "wrote it, <-> marks two colliders that clash, and `knowdag check` says what to do",
+            self.file,
+        )
+        return self.pag()
 
     def _text(self, place: int) -> str:
         marks = self._marks[place].replace(LISTED, DIRECTED)
@@ -278,7 +323,7 @@ def look_alikes(names: Sequence[str]) -> list[str]:
     return [name for group in groups.values() for name in group]
 
 
-def text_names(graph: Graph) -> list[str]:
+def text_names(graph: Graph | Pag) -> list[str]:
     """Return each node's name in a file, refusing two nodes that would get the same one."""
     owner: dict[str, Node] = {}
     for node in graph.nodes:

@@ -7,13 +7,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from functools import partial
+from itertools import compress, islice
 from typing import NamedTuple
 
 from knowdag.model.errors import InvalidInput, ParseError
 from knowdag.model.names import quote
 
-_ROWS_SAMPLED = 60
+_ROWS_SAMPLED, _LINES_SAMPLED = 60, 1000
 _CHARACTERS_SAMPLED = 1 << 20
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[ ,;\t]*\n')
 _CURLY = {"“": "”", "„": "“", "‘": "’", "”": "”"}
@@ -27,6 +28,9 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+
+
+_new_row = partial(tuple.__new__, Row)
 
 
 class Table(NamedTuple):
@@ -44,7 +48,9 @@ def read_table(text: str, file: str | None, most_rows: int | None = None) -> Tab
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text[:_CHARACTERS_SAMPLED])
-    rows = list(islice(_rows(text, delimiter, file), most_rows))
+    rows = _tidy_rows(text, delimiter) if most_rows is None else None
+    if rows is None:
+        rows = list(islice(_rows(text, delimiter, file), most_rows))
     while rows and all(not row.cells[0] for row in rows):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     return Table(rows, delimiter, file)
@@ -52,7 +58,7 @@ def read_table(text: str, file: str | None, most_rows: int | None = None) -> Tab
 
 def _delimiter(start: str) -> str:
     # A tab at the end of each line is no sign of the delimiter.
-    sample = "\n".join(map(str.rstrip, start.split("\n")))
+    sample = "\n".join(map(str.rstrip, start.split("\n", _LINES_SAMPLED)[:_LINES_SAMPLED]))
 
     def agreement(delimiter: str) -> int:
         widths: Counter[int] = Counter()
@@ -70,12 +76,36 @@ def _delimiter(start: str) -> str:
     return max(marks, key=scores.__getitem__) if marks else best
 
 
+def _tidy_rows(text: str, delimiter: str) -> list[Row] | None:
+    """Split a table in bulk, if each line is one row. Only untidy rows then need a look."""
+    if delimiter == " ":
+        text = text.replace("\t", " ")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        raws = list(reader)
+    except csv.Error:
+        return None
+    if reader.line_num != len(raws):
+        return None
+    if not text.isascii() or any(space in text for space in " \t\x0b\x0c\x1c\x1d\x1e\x1f"):
+        raws = [list(map(str.strip, raw)) for raw in raws]
+    for cells in raws:
+        while cells and not cells[-1]:
+            cells.pop()
+    return list(map(_new_row, compress(enumerate(raws, 1), raws)))
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Unlike StringIO, this copies no more of a long text than is read."""
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
+
+
 def _rows(
     text: str, delimiter: str, file: str | None, *, keep_empty: bool = False
 ) -> Iterator[Row]:
     if delimiter == " ":
         text = text.replace("\t", " ")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for raw in reader:
@@ -106,6 +136,12 @@ def name(cell: str) -> str:
     if cell[:1] == "'" and cell[1:].startswith(_GUARDED):
         return cell[1:]
     return cell[1:-1] if len(cell) > 2 and _CURLY.get(cell[0]) == cell[-1] else cell
+
+
+def names(cells: list[str]) -> list[str]:
+    """Read a column of cells as names."""
+    whole = "".join(cells)
+    return list(map(name, cells)) if any(mark in whole for mark in ("'", *_CURLY)) else cells
 
 
 def name_cell(text: str) -> str:

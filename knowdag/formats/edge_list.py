@@ -1,15 +1,21 @@
-"""Two-column lists: a graph's edges, and white and black lists."""
+"""Tables with an edge in each row: a graph's edges, and white and black lists."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from itertools import compress
+from operator import itemgetter
 from typing import NamedTuple
 
-from knowdag.formats import delimited
-from knowdag.formats.builder import ARROW, TAIL, GraphBuilder, require_modest, text_names
+from knowdag.formats import builder as limits
+from knowdag.formats import delimited, edge_columns
+from knowdag.formats.builder import TAIL, GraphBuilder, require_modest
 from knowdag.formats.delimited import Row, Table
+from knowdag.formats.edge_columns import ARROWS, KNOWN_WORDS, Column, words_of
+from knowdag.formats.foreign import is_odd_name
+from knowdag.formats.writing import Outline
 from knowdag.model.errors import ParseError, warn
-from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
 
 ROWS_SEARCHED_FOR_A_HEADER = 20
@@ -20,23 +26,28 @@ _HEADERS = (
     ("parent", "child"),
     ("tail", "head"),
     ("src", "dst"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("name", "to"),  # ggdag
 )
-# These are common names of nodes as well.
-_DOUBTFUL_HEADERS = (("x", "y"), ("v1", "v2"), ("node1", "node2"), ("u", "v"))
-_KIND_COLUMNS = ("type", "edge", "edge_type", "kind", "interaction", "direction")
-_MARKS = {
-    "directed": TAIL + ARROW,
-    "undirected": TAIL + TAIL,
-    "bidirected": ARROW + ARROW,
-    **dict.fromkeys(("->", "-->", "→"), TAIL + ARROW),
-    **dict.fromkeys(("<-", "<--", "←"), ARROW + TAIL),
-    **dict.fromkeys(("--", "---", "–", "—"), TAIL + TAIL),
-    "<->": ">>",
-    "↔": ">>",
-    "o->": "o>",
-    "<-o": ">o",
-    "o-o": "oo",
-}
+# These are common names of nodes as well. Variable 1 and node_1 both count as 1.
+_DOUBTFUL_HEADERS = (
+    ("1", "2"),
+    ("v 1", "v 2"),
+    ("v", "w"),
+    ("u", "v"),
+    ("i", "j"),
+    ("x", "y"),
+    ("start", "end"),
+)
+_FILLERS = {"node", "variable", "var", "vertex", "name", "id", "feature"}
+_TYPES = {"->": "directed", "--": "undirected", ">>": "<->", "o>": "o->", "oo": "o-o"}
+_NO_EDGE_ROW = re.compile(r'\n(?=#|(?:"[^"\n]*"|[^\s,;|"]*)[ \t,;|"]*(?:\n|\Z))')
+_NETWORKX_ROW = re.compile(r"""([^{}]+)[ \t,;]\{((?:['"].*)?)\}""")
+_ATTRIBUTE = re.compile(
+    r"""['"]([^'"]*)['"]: (?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([(\[][^()\[\]]*[)\]]|[^,()]*))\)?"""
+    r"(?:, |$)"
+)
 
 
 class Entry(NamedTuple):
@@ -48,17 +59,45 @@ class Entry(NamedTuple):
     more: dict[str, str]
 
 
+class _Edges(NamedTuple):
+    lines: Sequence[int]
+    tails: Sequence[str]
+    heads: Sequence[str]
+    columns: list[Column]
+    header_line: int | None = None
+
+
+def require_few_rows(text: str, file: str | None) -> None:
+    """Refuse too many rows before any is split. Blanks, comments and lone nodes do not count."""
+    if (rows := text.count("\n")) > limits.MAX_EDGES:
+        top = delimited.read_table(text, file, ROWS_SEARCHED_FOR_A_HEADER).rows
+        place = header_place(top)
+        rows -= 0 if place is None else top[place].line - 1
+        require_modest(0, rows - sum(1 for _ in _NO_EDGE_ROW.finditer(text)), file)
+
+
 def header_place(rows: Sequence[Row]) -> int | None:
     """Return the place of a row that can only be the header of a list of edges."""
     for place, row in enumerate(rows[:ROWS_SEARCHED_FOR_A_HEADER]):
         # Spaces also split a sentence, or a statement about nodes of these names.
-        if _columns(row, _HEADERS) and not _MARKS.keys() & row.cells and row.cells[0][:1] != "#":
-            return place
+        if len(row.cells) > 200 or row.cells[0][:1] == "#" or ARROWS.keys() & row.cells[:4]:
+            continue
+        if ends := _ends(row):
+            names = {row.cells[end] for end in ends}
+            others = [other.cells for other in rows[:200] if other.cells != row.cells]
+            above = all(len(other.cells) == len(row.cells) for other in rows[:place])
+            # Below other pairs, a pair of names that they use too is an edge.
+            if not (place and above and any(names.intersection(cells) for cells in others)):
+                return place
     return None
 
 
 def _labels(row: Row) -> list[str]:
-    return [delimited.name(cell).lower() for cell in row.cells]
+    headings = [words_of(delimited.name(cell)) for cell in row.cells]
+    return [
+        "" if delimited.is_number(cell) else " ".join([w for w in h if w not in _FILLERS] or h)
+        for cell, h in zip(row.cells, headings, strict=True)
+    ]
 
 
 def _columns(row: Row, headers: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
@@ -67,109 +106,216 @@ def _columns(row: Row, headers: Sequence[tuple[str, str]]) -> tuple[int, int] | 
     return next(found, None)
 
 
+def _ends(row: Row) -> tuple[int, int] | None:
+    """Return the columns of the two nodes, if the row is a header."""
+    vouched = len(row.cells) > 2 and KNOWN_WORDS.intersection(
+        word for cell in row.cells for word in words_of(cell) if len(word) > 1
+    )
+    is_dagittys = _labels(row)[:4] in (["v", "w", "e"], ["v", "w", "e", "x"], ["", "v", "w", "e"])
+    return _columns(row, _HEADERS + _DOUBTFUL_HEADERS if vouched or is_dagittys else _HEADERS)
+
+
 def entries(table: Table, understood: Sequence[str]) -> list[Entry]:
-    """Read the rows below the header, if there is one, and warn of columns that are not used."""
-    rows, place = table.rows, header_place(table.rows)
-    if place is None:
-        return _bare_entries(table)
-    labels = _labels(rows[place])
-    tail, head = _columns(rows[place], _HEADERS) or (0, 1)
-    unused = [
-        x for j, x in enumerate(labels) if x and j not in (tail, head) and x not in understood
+    """Read a list of arcs. A column that is not ``understood`` must not change what they are."""
+    lines, tails, heads, columns, header_line = _edges(table, guessed=False)
+    others = [column for column in columns if column.label.lower() not in understood]
+    edge_columns.pass_over(others, lines, table.file, header_line)
+    return [
+        Entry(line, tail, head, {label.lower(): cells[row] for label, cells in columns})
+        for row, (line, tail, head) in enumerate(zip(lines, tails, heads, strict=True))
     ]
-    if unused:
-        warn(f"these columns are not used: {', '.join(unused)}", table.file, rows[place].line)
-    found = []
-    body = rows[place + 1 :]
+
+
+def _edges(table: Table, *, guessed: bool) -> _Edges:
+    place = header_place(table.rows)
+    if place is None:
+        return _bare_edges(table, guessed=guessed)
+    header, body = table.rows[place], table.rows[place + 1 :]
+    if "link type i j" in _labels(header):
+        reason = "this is Tigramite's table of links, a time series"
+        advice = "save its same-time links as from,to,type, with -- for PCMCI+'s o-o"
+        raise ParseError(f"{reason}; {advice}", table.file, header.line)
+    width = len(header.cells)
+    for line, cells in table.rows[:place]:
+        if len(cells) == width and not cells[0].startswith("#"):
+            warn("passed over this row, as it stands above the header", table.file, line)
     # R's write.table numbers the rows and leaves that column out of the header.
-    has_row_numbers = all(len(r.cells) == len(labels) + 1 and r.cells[0].isdigit() for r in body)
-    for line, cells in body:
-        if len(cells) > len(labels) + has_row_numbers:
-            raise ParseError(
-                "this row has more cells than the header", table.file, line, ",".join(cells)
-            )
-        if [cell.lower() for cell in cells] != labels:
-            names = [
-                *map(delimited.name, cells[has_row_numbers:]),
-                *[""] * (len(labels) - len(cells)),
-            ]
-            found.append(
-                Entry(line, names[tail], names[head], dict(zip(labels, names, strict=True)))
-            )
-    return found
+    if all(len(row.cells) == width + 1 and row.cells[0].isdigit() for row in body):
+        body = [Row(line, cells[1:]) for line, cells in body]
+    columns, lines = _transposed(body, header, table.file)
+    tail, head = _ends(header) or (0, 1)
+    others = [
+        Column(delimited.name(label), cells)
+        for j, (label, cells) in enumerate(zip(header.cells, columns, strict=True))
+        if j not in (tail, head)
+    ]
+    return _Edges(lines, columns[tail], columns[head], others, header.line)
 
 
-def _bare_entries(table: Table) -> list[Entry]:
-    rows = [row for row in table.rows if not row.cells[0].startswith("#")]
-    if rows and {"from", "to"}.intersection(_labels(rows[0])):
-        raise ParseError("the header needs both from and to", table.file, rows[0].line)
-    doubtful = next((i for i, row in enumerate(rows[:5]) if _columns(row, _DOUBTFUL_HEADERS)), 0)
-    if rows and all(len(row.cells) != 2 for row in rows[:doubtful]):
-        first, *below = rows[doubtful:]
-        if below and {cell for row in below for cell in row.cells}.isdisjoint(first.cells):
-            is_header = _columns(first, _DOUBTFUL_HEADERS) is not None
-            rows = below if is_header else rows
-            taken = "the header" if is_header else "an edge; a header should read from,to"
-            warn(f"took {','.join(first.cells)} for {taken}", table.file, first.line)
+def _transposed(
+    body: list[Row], header: Row, file: str | None
+) -> tuple[list[list[str]], list[int]]:
+    """Return the columns and lines of the rows, without comments and repeats of the header."""
+    width = len(header.cells)
+    rows = list(map(itemgetter(1), body))
+    starts = "\n" + "\n".join(map(itemgetter(0), rows)).lower() + "\n"
+    if "\n#" in starts or f"\n{header.cells[0].lower()}\n" in starts:
+        labels = [cell.lower() for cell in header.cells]
+        body = [
+            row
+            for row in body
+            if not row.cells[0].startswith("# " if len(row.cells) > 1 else "#")
+            and row.cells[0] != "#"
+            and [cell.lower() for cell in row.cells] != labels
+        ]
+        rows = list(map(itemgetter(1), body))
+    if set(map(len, rows)) != {width}:
+        for line, cells in body:
+            if len(cells) > width:
+                reason = "this row has more cells than the header"
+                raise ParseError(reason, file, line, ",".join(cells))
+        rows = [cells if len(cells) == width else cells + [""] * width for cells in rows]
+    columns = [delimited.names(list(map(itemgetter(j), rows))) for j in range(width)]
+    return columns, list(map(itemgetter(0), body))
+
+
+def _bare_edges(table: Table, *, guessed: bool) -> _Edges:
+    """Read two names a row, perhaps with an arrow or a weight."""
+    rows, file = [row for row in table.rows if not row.cells[0].startswith("#")], table.file
+    if rows and {"from", "to", "parents", "children"}.intersection(_labels(rows[0])):
+        raise ParseError("the header needs both from and to", file, rows[0].line)
+    third = third_column(rows)
+    if third is None:
+        rows = _below_doubtful_header(rows, file)
+    elif rows[0].cells[third] not in ARROWS and not delimited.is_number(rows[0].cells[third]):
+        warn(f"took {','.join(rows[0].cells)} for the header", file, rows[0].line)
+        rows = rows[1:]
+    width = 2 if third is None else 3
     for line, cells in rows:
-        if len(cells) != 2:
+        if len(cells) != width:
             reason = "expected two names in a row; any other columns need a header, such as from,to"
-            raise ParseError(reason, table.file, line, table.delimiter.join(cells))
-    return [Entry(line, delimited.name(a), delimited.name(b), {}) for line, (a, b) in rows]
+            raise ParseError(reason, file, line, table.delimiter.join(cells))
+    columns = [delimited.names([row.cells[j] for row in rows]) for j in range(width)]
+    others = [] if third is None else [Column("", columns.pop(third))]
+    for column in columns if guessed else ():
+        if odd := next(filter(is_odd_name, dict.fromkeys(column)), None):
+            raise ParseError(
+                f"this is in no known format. If it lists edges, and {quote(odd[:40])} is a "
+                "node's name, give it the header from,to",
+                file,
+                rows[column.index(odd)].line,
+            )
+    if others and others[0].cells[0] not in ARROWS:
+        warn("took the third column for weights; if it is a lag or a type, add a header", file)
+        others = [Column("weight", others[0].cells)]
+    return _Edges([row.line for row in rows], columns[0], columns[1], others)
 
 
-def read_graph(table: Table) -> Graph:
-    """Read edges. Without a type column, a pair that is listed both ways is undirected."""
+def third_column(rows: Sequence[Row]) -> int | None:
+    """In three columns with no known header, find the one of arrows, or that of weights."""
+    if not rows or any(len(row.cells) != 3 for row in rows):
+        return None
+    for place in (1, 2):
+        if all(row.cells[place] in ARROWS for row in rows[1:] or rows):
+            return place
+    weights = [row.cells[2] for row in rows]
+    if all(map(delimited.is_number, weights)) and "0" not in weights:
+        return 2
+    return None
+
+
+def _below_doubtful_header(rows: list[Row], file: str | None) -> list[Row]:
+    doubtful = next((i for i, row in enumerate(rows[:5]) if _columns(row, _DOUBTFUL_HEADERS)), 0)
+    if not rows or any(len(row.cells) == 2 for row in rows[:doubtful]):
+        return rows
+    first, *below = rows[doubtful:]
+    names = set(first.cells)
+    if not below or len(first.cells) != 2 or not all(names.isdisjoint(r.cells) for r in below):
+        return rows
+    ends = _columns(first, _DOUBTFUL_HEADERS)
+    taken = "the header" if ends else "an edge; a header should read from,to"
+    warn(f"took {','.join(first.cells)} for {taken}", file, first.line)
+    return below if ends else rows
+
+
+def collect(table: Table, *, guessed: bool = False) -> GraphBuilder:
+    """Read edges. Where no column gives its type, a pair that is listed both ways is undirected.
+
+    If the format was only ``guessed``, names in a list with no header must look like names.
+    """
     builder = GraphBuilder(table.file)
     if size := _size_of_counted_list(table.rows):
         require_modest(size, 0, table.file)
-        builder.nodes = dict.fromkeys(map(str, range(1, size + 1)))
+        builder.add_nodes(map(str, range(1, size + 1)))
         for line, (a, b) in table.rows[1:]:
             builder.line = line
             builder.edge(a, TAIL, TAIL, b)
-        return builder.graph()
-    arcs = []
-    for line, tail, head, more in entries(table, _KIND_COLUMNS):
-        builder.line = line
-        kind = next((more[column] for column in _KIND_COLUMNS if more.get(column)), "")
-        if not tail or (kind and not head):
-            raise builder.error("a name is missing")
-        builder.node(tail)
-        if head and kind:
-            if kind.lower() not in _MARKS:
-                raise builder.error(f"the type {quote(kind)} is neither directed nor undirected")
-            marks = _MARKS[kind.lower()]
-            builder.edge(tail, marks[0], marks[1], head)
-        elif head:
-            builder.node(head)
-            arcs.append((tail, head, line))
-    builder.arcs(arcs)
-    return builder.graph()
+        return builder
+    lines, tails, heads, columns, builder.line = _edges(table, guessed=guessed)
+    if "" in tails:
+        raise ParseError("a name is missing", table.file, lines[tails.index("")])
+    if "" in heads or "NA" in heads:
+        linked = [True] * len(heads)
+        for row, head in enumerate(heads):
+            # R writes NA in every cell of the edge that a lone node lacks.
+            if not head or (head == "NA" and any(cells[row] == "NA" for _, cells in columns)):
+                if any(edge_columns.names_a_type(cells[row]) for _, cells in columns):
+                    raise ParseError("a name is missing", table.file, lines[row])
+                linked[row] = False
+        rows = zip(tails, heads, linked, strict=True)
+        builder.add_nodes(name for a, b, both in rows for name in ((a, b) if both else (a,)))
+        tails, heads = list(compress(tails, linked)), list(compress(heads, linked))
+        lines = list(compress(lines, linked))
+        columns = [Column(label, list(compress(cells, linked))) for label, cells in columns]
+    edge_columns.add_edges(builder, tails, heads, columns, lines)
+    return builder
+
+
+def is_from_networkx(text: str) -> bool:
+    """Whether the first row ends in a dictionary of attributes."""
+    first = re.search(r"(?m)^[^\S\n]*[^#\s].*", text)
+    return first is not None and _NETWORKX_ROW.fullmatch(first[0].strip()[:10_000]) is not None
+
+
+def collect_networkx(text: str, file: str | None) -> GraphBuilder:
+    """Read what ``write_edgelist`` writes: two names, and then a dictionary of attributes."""
+    builder = GraphBuilder(file)
+    edges: list[edge_columns.Described] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if (line := line.strip()) and not line.startswith("#"):
+            row = _NETWORKX_ROW.fullmatch(line)
+            ends = [end.strip() for end in row[1].split(line[row.end(1)])] if row else []
+            if not row or len(ends) != 2 or not all(ends) or _ATTRIBUTE.sub("", row[2]):
+                reason = "expected two names and their attributes, such as a b {'weight': 1}"
+                advice = "if names have spaces, write the list with delimiter=','"
+                raise ParseError(f"{reason}; {advice}", file, number, line)
+            attributes = {key: "".join(value) for key, *value in _ATTRIBUTE.findall(row[2])}
+            edges.append((ends[0], ends[1], attributes, number))
+    edge_columns.add_described(builder, edges)
+    return builder
 
 
 def _size_of_counted_list(rows: Sequence[Row]) -> int:
     """Recognise a .gr file: `nodes edges`, then undirected edges between nodes from 1."""
+    if len(rows) < 2 or rows[0].cells[1:] != [str(len(rows) - 1)]:
+        return 0
     cells = [cell for row in rows for cell in row.cells]
-    if len(rows) < 2 or not all(
-        cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells
-    ):
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
         return 0
     size, edges, *ends = map(int, cells)
-    shaped = all(len(row.cells) == 2 for row in rows) and edges == len(rows) - 1
+    shaped = all(len(row.cells) == 2 for row in rows)
     # In a short list the first row could as well be an edge.
     return size if shaped and edges > size and all(1 <= end <= size for end in ends) else 0
 
 
-def write_graph(graph: Graph) -> str:
+def write_graph(graph: Outline) -> str:
     """Write from,to,type. A node on no edge has a row to itself."""
-    names = [delimited.name_cell(name) for name in text_names(graph)]
-    _, arcs, lines = numbered(graph).pdag
-    linked = {node for edge in (*arcs, *lines) for node in edge}
+    names = graph.names_for_a_table()
+    linked = {node for a, _, b in graph.edges for node in (a, b)}
     return delimited.write_table(
         [
             ("from", "to", "type"),
-            *((names[a], names[b], "directed") for a, b in arcs),
-            *((names[a], names[b], "undirected") for a, b in lines),
+            *((names[a], names[b], _TYPES[marks]) for a, marks, b in graph.edges),
             *((name, "", "") for node, name in enumerate(names) if node not in linked),
         ]
     )

@@ -18,9 +18,20 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook; save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive or an Excel workbook; save the sheet as CSV, or .npz as .npy",
     b"\xd0\xcf\x11\xe0": "an old Office file; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\x1f\x8b": "compressed with gzip, as R's .rds and .rda files are too; unpack it, or save CSV",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"BZh91AY": "compressed with bzip2; unpack it first",
+    **{bytes([0x80, v]): "a Python pickle, which is never loaded" for v in (2, 3, 4, 5)},
+    b"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
+    b"\xac\xed\x00\x05": "a saved Tetrad session or other Java object; save the graph as text",
+    b"\x89HDF": "an HDF5 file; save CSV instead",
+    b"MATLAB 5.0 MAT": "a MATLAB file; save the matrix with writematrix",
+    b"PAR1\x15": "a Parquet file; save CSV instead",
+    b"ARROW1\x00": "an Arrow or Feather file; save CSV instead",
+    b"SQLite format 3\x00": "an SQLite database; save CSV instead",
+    b"\xff\xd8\xff": "a picture",
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
 }
@@ -31,6 +42,11 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """Return a file's text with plain line ends, whatever system saved it."""
+    return decoded(read_bytes(path), file_name(path), encoding)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's content, unless it is past the limit."""
     file = file_name(path)
     try:
         with open(file, "rb") as stream:
@@ -41,11 +57,17 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         raise InvalidInput(f"cannot read {file}: {os_reason(error)}{hint}") from None
     if too_large or len(raw) > MAX_FILE_BYTES:
         raise LimitExceeded(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    return raw
+
+
+def decoded(raw: bytes, file: str, encoding: str | None) -> str:
+    """Return a file's content as text with plain line ends."""
     text = _decode(raw, file, encoding)
     if "\0" in text:
         raise ParseError("this is not a text file", file)
     # DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks inside.
-    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return _unfenced(text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a"))
 
 

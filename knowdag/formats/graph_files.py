@@ -4,24 +4,70 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import NamedTuple
 
-from knowdag.formats import delimited, dot, edge_list, json_format, tetrad_graph, tetrad_knowledge
+from knowdag.formats import (
+    arrays,
+    bayes_nets,
+    builder,
+    delimited,
+    detection,
+    documents,
+    dot,
+    edge_list,
+    foreign,
+    json_format,
+    networks,
+    r_strings,
+    tetrad_graph,
+)
 from knowdag.formats import matrix as matrices
 from knowdag.formats import text as own_text
-from knowdag.formats.builder import text_names
-from knowdag.formats.files import read_text
+from knowdag.formats.builder import GraphBuilder
+from knowdag.formats.files import decoded, read_bytes
 from knowdag.formats.objects import as_graph
+from knowdag.formats.renaming import matched
+from knowdag.formats.writing import marked_edges, outline
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.pag import Pag
 from knowdag.model.saving import FilePath, file_name, write_whole
-from knowdag.model.statements import Statement
+from knowdag.model.statements import Statement, located, renamed
 
-GRAPH_FORMATS = ("text", "json", "tetrad", "dagitty", "dot", "edges", "matrix")
-_BY_SUFFIX = {".json": "json", ".dot": "dot", ".gv": "dot", ".dagitty": "dagitty", ".csv": "edges"}
-_EDGE_MARK = re.compile(r"->|--|<-|~>|o-o|[→←⟶⟵↔➔➝–—]|[‐‑‒−]>|<[‐‑‒−]")
-_ENDS_WITH_A_NUMBER = re.compile(r"(?i)(\d\.?|true|false)[\"\s,;|]*\Z")
+WRITTEN_FORMATS = ("text", "json", "tetrad", "dagitty", "dot", "edges", "matrix", "gml", "graphml")
+GRAPH_FORMATS = (*WRITTEN_FORMATS, "bif", "model-string")
+Names = Sequence[Node] | Mapping[Node, Node]
+_BY_SUFFIX = {
+    **{f".{format}": format for format in ("json", "dot", "dagitty", "gml", "graphml")},
+    ".gv": "dot",
+    ".csv": "edges",
+}
+_COLLECTORS = {
+    "text": own_text.collect,
+    "tetrad": tetrad_graph.collect,
+    "dagitty": dot.collect,
+    "dot": dot.collect,
+    "gml": networks.collect_gml,
+    "bif": bayes_nets.collect_bif,
+    "model-string": bayes_nets.collect_model_string,
+}
+_CATCH_ALLS = ("text", "edges", "matrix", "json")
+_OWN_JSON = re.compile(r'"format"\s*:\s*"knowdag"')
+
+
+class Reading(NamedTuple):
+    """All that a graph file holds.
+
+    ``knowledge`` is that of a saved class, ``roles`` are dagitty's exposure, outcome and adjusted
+    nodes, and ``renaming`` takes the file's names to those that were asked for.
+    """
+
+    graph: Graph | Pag
+    knowledge: tuple[Statement, ...]
+    roles: dict[str, tuple[Node, ...]]
+    renaming: dict[Node, Node]
 
 
 def read_graph(
@@ -29,22 +75,62 @@ def read_graph(
     *,
     format: str | None = None,
     matrix: str | None = None,
-    nodes: Sequence[Node] | None = None,
+    nodes: Names | None = None,
     encoding: str | None = None,
+    clashes: bool = False,
 ) -> Graph:
     """Read a graph. The content tells the format, unless ``format`` does.
 
-    The formats are text, json, tetrad, dagitty, dot, edges and matrix. ``matrix`` says how a
-    matrix stores A -> B: row-to-column, column-to-row, causal-learn, pag, gadjid or lingam.
-    ``nodes`` names a matrix's nodes.
+    The formats are text, json, tetrad, dagitty, dot, edges, matrix, gml, graphml, bif and
+    model-string. ``matrix`` says how a matrix stores A -> B: row-to-column, column-to-row,
+    causal-learn, pag, tetrad-pag, gadjid or lingam. ``nodes`` gives new names: a mapping, or a
+    list for the rows of a matrix or for X1, X2, ... With ``clashes``, PC's A <-> B is kept as
+    two opposite arcs, for ``repair_graph`` or ``refit``. ``read_pag`` reads a PAG.
+
+    >>> _ = open("net.txt", "w").write("[X1][X2|X1]")
+    >>> read_graph("net.txt", nodes=["rain", "mud"])
+    <Graph rain -> mud>
     """
-    graph, knowledge = read_problem(path, format, matrix, nodes, encoding)
-    if knowledge:
-        warn(
-            "read only the graph of this saved class; load() reads its knowledge too",
-            file_name(path),
-        )
-    return graph
+    reading = read_any(
+        path,
+        format=format,
+        matrix=matrix,
+        nodes=nodes,
+        encoding=encoding,
+        kind="graph",
+        clashes=clashes,
+    )
+    assert isinstance(reading.graph, Graph)
+    _warn_of_knowledge(reading, path)
+    return reading.graph
+
+
+def read_pag(
+    path: FilePath,
+    *,
+    format: str | None = None,
+    matrix: str | None = None,
+    nodes: Names | None = None,
+    encoding: str | None = None,
+) -> Pag:
+    """Read a PAG or a MAG, in any format and with the options of ``read_graph``.
+
+    >>> write_graph(Pag([("A", "o->", "B"), ("C", "o->", "B")]), "fci.dagitty")
+    >>> read_pag("fci.dagitty")
+    <Pag A o-> B; C o-> B>
+    """
+    reading = read_any(
+        path, format=format, matrix=matrix, nodes=nodes, encoding=encoding, kind="pag"
+    )
+    assert isinstance(reading.graph, Pag)
+    _warn_of_knowledge(reading, path)
+    return reading.graph
+
+
+def _warn_of_knowledge(reading: Reading, path: FilePath) -> None:
+    if reading.knowledge:
+        message = "read only the graph of this saved class; load() reads its knowledge too"
+        warn(message, file_name(path))
 
 
 def read_problem(
@@ -55,90 +141,152 @@ def read_problem(
     encoding: str | None = None,
 ) -> tuple[Graph, tuple[Statement, ...]]:
     """Read a graph, and the knowledge that a saved class has with it."""
-    text, file = read_text(path, encoding), file_name(path)
-    format = _checked(format or _detect(text, file, expect_matrix=matrix is not None))
-    if format != "matrix" and (matrix is not None or nodes is not None):
-        raise InvalidInput(f"{file} is read as {format}, so the options for a matrix do not apply")
-    if format == "json":
-        return json_format.read(text, file)
-    if format == "matrix":
-        square = matrices.require_square(delimited.read_table(text, file), "a matrix")
-        graph = matrices.read_graph(square, matrix, nodes, file)
-    elif format == "edges":
-        graph = edge_list.read_graph(delimited.read_table(text, file))
-    elif format == "text":
-        graph = own_text.parse_graph(text, file=file)
+    reading = read_any(
+        path, format=format, matrix=matrix, nodes=nodes, encoding=encoding, kind="graph"
+    )
+    assert isinstance(reading.graph, Graph)
+    return reading.graph, reading.knowledge
+
+
+def read_any(
+    path: FilePath,
+    *,
+    format: str | None = None,
+    matrix: str | None = None,
+    nodes: Names | None = None,
+    encoding: str | None = None,
+    kind: str = "either",
+    clashes: bool = False,
+) -> Reading:
+    """Read a "graph", a "pag", or "either", whichever its marks and keywords make it."""
+    file = file_name(path)
+    if format is not None:
+        _require_format(format, GRAPH_FORMATS)
+    found, knowledge = _collect_file(read_bytes(file), file, format, matrix, encoding)
+    if kind == "either":
+        graph = found.either(clashes=clashes)
     else:
-        graph = (tetrad_graph if format == "tetrad" else dot).read_graph(text, file)
-    if not graph.nodes:
+        graph = found.pag() if kind == "pag" else found.graph(clashes=clashes)
+    roles = {role: tuple(members) for role, members in found.roles.items()}
+    reading = Reading(graph, knowledge, roles, {})
+    return reading if nodes is None else _renamed(reading, nodes, found.order, file)
+
+
+def _renamed(reading: Reading, names: Names, order: str | None, file: str) -> Reading:
+    graph = reading.graph
+    if not isinstance(names, Mapping):
+        names = getattr(names, "columns", names)
+        if not isinstance(names, Iterable) or isinstance(names, Set):
+            raise InvalidInput(f"nodes must be a list or a dict, not {type(names).__name__}")
+        hidden = graph.hidden if isinstance(graph, Graph) else ()
+        names = matched(graph.nodes, hidden, list(names), order, file)
+        nodes = [*graph.nodes, *names]
+        if isinstance(graph, Pag):
+            graph = Pag(graph.edges, nodes)
+        elif len(names) > len(graph.nodes) - len(hidden):
+            graph = Graph(graph.directed, graph.undirected, nodes, hidden=hidden)
+    relabelled = graph.relabel(names)
+    new = {a: b for a, b in zip(graph.nodes, relabelled.nodes, strict=True) if a != b}
+    knowledge = tuple(
+        located(renamed(old, lambda name: new.get(name, name)).weighted(old.weight), old.origin)
+        for old in reading.knowledge
+    )
+    roles = {role: tuple(new.get(x, x) for x in old) for role, old in reading.roles.items()}
+    return Reading(relabelled, knowledge, roles, new)
+
+
+def _collect_file(
+    raw: bytes, file: str, format: str | None, matrix: str | None, encoding: str | None
+) -> tuple[GraphBuilder, tuple[Statement, ...]]:
+    if raw.startswith(arrays.NPY_MAGIC) and format in (None, "matrix"):
+        found = matrices.collect(arrays.load(raw, file), matrix, None, file)
+    else:
+        text = decoded(raw, file, encoding)
+        if format in (None, "dagitty", "dot", "model-string"):
+            text = r_strings.unwrapped(text, file)
+        chosen = format or detection.detect(text, file, expect_matrix=matrix is not None)
+        if chosen != "matrix" and matrix is not None:
+            reason = f"{file} is read as {chosen}, so the options for a matrix do not apply"
+            raise InvalidInput(reason)
+        if chosen == "json" and _OWN_JSON.search(text):
+            saved, knowledge = json_format.read(text, file)
+            return _reopened(saved, file), knowledge
+        try:
+            found = _collect(text, file, chosen, matrix, guessed=format is None)
+        except ParseError:
+            if format is None and chosen in _CATCH_ALLS and (named := foreign.refusal(text)):
+                raise ParseError(named, file) from None
+            raise
+    if not found.nodes:
         raise ParseError("the file is empty: it names no node", file)
-    return graph, ()
+    return found, ()
 
 
-def _checked(format: str) -> str:
-    if format not in GRAPH_FORMATS:
-        raise InvalidInput(f"format must be one of {', '.join(GRAPH_FORMATS)}; not {format!r}")
-    return format
+def _collect(
+    text: str, file: str, format: str, matrix: str | None, *, guessed: bool
+) -> GraphBuilder:
+    if format == "json" or (format == "tetrad" and text.lstrip().startswith("{")):
+        return documents.collect_json(text, file)
+    if format == "graphml" or (format in ("tetrad", "bif") and detection.XML.match(text)):
+        return documents.collect_xml(text, file)
+    if format == "matrix":
+        read = arrays.printed_table if arrays.PRINTED.match(text) else delimited.read_table
+        return matrices.collect_table(read(text, file), matrix)
+    if format == "edges":
+        edge_list.require_few_rows(text, file)
+        if edge_list.is_from_networkx(text):
+            return edge_list.collect_networkx(text, file)
+        return edge_list.collect(delimited.read_table(text, file), guessed=guessed)
+    if format != "text" and len(text) > 4 * builder.MAX_EDGES:
+        arrows = text.count(" -> ") + text.count(" -- ") + text.count(" --> ") + text.count(" --- ")
+        builder.require_modest(0, min(arrows, text.count("\n") + 1), file)
+    return _COLLECTORS[format](text, file)
 
 
-def _detect(text: str, file: str, *, expect_matrix: bool) -> str:
-    if text.lstrip().startswith("{"):
-        return "json"
-    if tetrad_graph.SIGNATURE.search(text):
-        return "tetrad"
-    if tetrad_knowledge.SIGNATURE.search(text):
-        raise ParseError("this is a Tetrad knowledge file, not a graph", file)
-    if dialect := dot.dialect(text):
-        return dialect
-    has_marks = _EDGE_MARK.search(re.sub(r'"[^"\n]*"|#.*', "", text)) is not None
-    try:
-        top = delimited.read_table(text, file, edge_list.ROWS_SEARCHED_FOR_A_HEADER).rows
-    except ParseError:
-        return "text" if has_marks else "edges"
-    numbers = [row for row in top if sum(map(delimited.is_number, row.cells)) > 2]
-    if _ENDS_WITH_A_NUMBER.search(text[-200:]) and (numbers or not has_marks):
-        square = matrices.find_square(delimited.read_table(text, file))
-        # Two columns of numbers are more often edges, which have no reason for a zero diagonal.
-        if square and (numbers or not any(_on_diagonal(square))):
-            return "matrix"
-    if edge_list.header_place(top) is not None:
-        # The line `cause; effect` may as well name two nodes.
-        return "text" if has_marks and _is_own_text(text) else "edges"
-    if has_marks:
-        return "text"
-    if expect_matrix or len(numbers) > 1:
-        return "matrix"
-    rows = [row for row in top if not row.cells[0].startswith("#")]
-    pairs = sum(len(row.cells) == 2 and not row.cells[1].startswith("#") for row in rows)
-    return "edges" if 2 * pairs > len(rows) and (len(rows) > 1 or ";" not in text) else "text"
+def _reopened(graph: Graph | Pag, file: str) -> GraphBuilder:
+    """Let a saved graph be judged like any other, as the kind that was asked for."""
+    found, names = GraphBuilder(file, graph.nodes, exact=True), graph.nodes
+    found.order = "list"
+    for a, marks, b in marked_edges(graph):
+        found.edge(names[a], marks[0], marks[1], names[b])
+    if isinstance(graph, Pag):
+        found.declared = "pag"
+    for name in graph.hidden if isinstance(graph, Graph) else ():
+        found.hide(name)
+    return found
 
 
-def _is_own_text(text: str) -> bool:
-    try:
-        own_text.parse_graph(text)
-    except ParseError:
-        return False
-    return True
+def _require_format(format: str, choices: Sequence[str]) -> None:
+    if format not in choices:
+        raise InvalidInput(f"format must be one of {', '.join(choices)}; not {format!r}")
 
 
-def _on_diagonal(square: matrices.Square) -> list[float]:
-    return [delimited.number(row.cells[place]) for place, row in enumerate(square.rows)]
+def format_graph(graph: Graph | Pag, format: str = "text", *, matrix: str | None = None) -> str:
+    """Return the text of a graph file. Nodes are written as ``str(node)``.
 
+    The formats are text, json, tetrad, dagitty, dot, edges, matrix, gml and graphml.
 
-def format_graph(graph: Graph, format: str = "text", *, matrix: str | None = None) -> str:
-    """Return the text of a graph file. Nodes are written as ``str(node)``."""
-    graph = as_graph(graph)
-    if _checked(format) == "matrix":
+    >>> print(format_graph(Graph([("A", "B")]), "edges"), end="")
+    "from","to","type"
+    "A","B","directed"
+    """
+    graph = graph if isinstance(graph, Pag) else as_graph(graph)
+    _require_format(format, WRITTEN_FORMATS)
+    if format == "matrix":
         return matrices.write_graph(graph, matrix)
     if matrix is not None:
         raise InvalidInput(f"a convention goes with the matrix format, not with {format}")
-    if format in ("dot", "dagitty"):
-        return dot.write_graph(graph, dagitty=format == "dagitty")
     if format == "json":
         return json_format.document(graph)
-    text_names(graph)
-    writers = {"tetrad": tetrad_graph.write_graph, "edges": edge_list.write_graph}
-    return writers.get(format, own_text.write_graph)(graph)
+    if format == "text":
+        builder.text_names(graph)
+        return own_text.write_graph(graph)
+    if format in ("dot", "dagitty"):
+        return dot.write_graph(outline(graph), dagitty=format == "dagitty")
+    if format in ("gml", "graphml"):
+        return networks.write_graph(outline(graph), format)
+    write = tetrad_graph.write_graph if format == "tetrad" else edge_list.write_graph
+    return write(outline(graph))
 
 
 def format_for(path: FilePath, matrix: str | None) -> str:
@@ -148,9 +296,14 @@ def format_for(path: FilePath, matrix: str | None) -> str:
 
 
 def write_graph(
-    graph: Graph, path: FilePath, *, format: str | None = None, matrix: str | None = None
+    graph: Graph | Pag, path: FilePath, *, format: str | None = None, matrix: str | None = None
 ) -> None:
-    """Write a graph, whole or not at all. Without ``format``, the file's ending chooses one."""
+    """Write a graph or a PAG, whole or not at all. Without ``format``, the ending chooses one.
+
+    >>> write_graph(Graph([("A", "B")]), "graph.dot")
+    >>> read_graph("graph.dot")
+    <Graph A -> B>
+    """
     format = format or format_for(path, matrix)
     text = format_graph(graph, format, matrix=matrix)
     # Without a byte-order mark, Excel garbles accents.

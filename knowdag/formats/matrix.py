@@ -1,175 +1,123 @@
-"""Adjacency matrices, in each tool's convention. The direction is never guessed."""
+"""Adjacency matrices, as arrays, data frames and tables."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from knowdag.formats import delimited
-from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, text_names
+from knowdag.formats.builder import GraphBuilder
+from knowdag.formats.conventions import CONVENTIONS, decode, encode, require_convention
 from knowdag.formats.delimited import Row, Table
-from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError
-from knowdag.model.graph import Graph, numbered
-from knowdag.model.names import Node, fold, listing, quote
+from knowdag.formats.writing import outline, warn_of_hidden
+from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.graph import Graph
+from knowdag.model.names import Node, fold, listing
+from knowdag.model.pag import Pag
 
-Entries = Mapping[tuple[int, int], float]
-MAX_MATRIX_NODES = 10_000
-
-
-class Convention(NamedTuple):
-    """The entries (M[A, B], M[B, A]) for A -> B and for A -- B."""
-
-    directed: tuple[int, int]
-    undirected: tuple[int, int] | None
-    users: str
-
-
-CONVENTIONS = {
-    "row-to-column": Convention((1, 0), (1, 1), "gCastle, benchpress, networkx, bnlearn"),
-    "column-to-row": Convention((0, 1), (1, 1), "pcalg's amat.cpdag"),
-    "causal-learn": Convention((-1, 1), (-1, -1), "causal-learn"),
-    "pag": Convention((2, 3), (3, 3), "pcalg's amat.pag, py-tetrad"),
-    "gadjid": Convention((1, 0), (2, 2), "gadjid"),
-    "lingam": Convention((0, 1), None, "LiNGAM's weights"),
-}
-_END_MARKS: dict[str, dict[float, str]] = {
-    "causal-learn": {-1: TAIL, 1: ARROW, 2: CIRCLE},
-    "pag": {1: CIRCLE, 2: ARROW, 3: TAIL},
-}
+__all__ = ["CONVENTIONS"]
 _TRUTH = {"true": "1", "false": "0"}
 
 
-def _choices() -> str:
-    return "".join(
-        f"\n  {name:14} A -> B is M[A,B] = {c.directed[0]}, M[B,A] = {c.directed[1]}  ({c.users})"
-        for name, c in CONVENTIONS.items()
-    )
+def from_matrix(
+    matrix: Any, convention: str, nodes: Sequence[Node] | None = None, *, clashes: bool = False
+) -> Graph:
+    """Make a graph of a NumPy array, nested lists, or a pandas or polars frame with its names.
 
-
-def _convention(name: str | None) -> Convention:
-    if name not in CONVENTIONS:
-        opening = "a matrix needs a convention" if name is None else f"unknown convention {name!r}"
-        raise InvalidInput(f"{opening}; the choices for matrix= and --matrix are:{_choices()}")
-    return CONVENTIONS[name]
-
-
-def _evident_convention(entries: Entries, file: str | None) -> str:
-    """Only end marks, which fill both cells of every edge, give themselves away."""
-    values = set(entries.values())
-    if all((b, a) in entries for a, b in entries):
-        if values <= {1}:
-            return "row-to-column"
-        if -1 in values and values <= {-1, 1, 2}:
-            return "causal-learn"
-        if 3 in values and values <= {1, 2, 3}:
-            return "pag"
-    advice = f"say so with matrix= or --matrix:{_choices()}"
-    raise ParseError(f"the file cannot tell which way this matrix points; {advice}", file)
-
-
-def decode(entries: Entries, names: Sequence[Node], convention: str, file: str | None) -> Graph:
-    """Make a graph of a matrix's entries that are not zero."""
-    _convention(convention)
-    builder = GraphBuilder(file, names)
-    if len(builder.nodes) < len(names):
-        twice = next(name for place, name in enumerate(names) if name in names[:place])
-        raise builder.error(f"the matrix has two nodes named {quote(twice)}")
-    for (a, b), value in entries.items():
-        opposite = entries.get((b, a), 0)
-        marks = _marks(convention, value, opposite)
-        if marks is None:
-            raise builder.error(
-                f"the entries {value:g} and {opposite:g} for {quote(names[a])} and "
-                f"{quote(names[b])} mean nothing in the {convention} convention"
-            )
-        builder.edge(names[a], marks[0], marks[1], names[b])
-    return builder.graph()
-
-
-def _marks(convention: str, value: float, opposite: float) -> str | None:
-    """Return the marks at A and at B, given M[A, B], which is not zero, and M[B, A]."""
-    if not math.isfinite(value):
-        return None
-    if convention in _END_MARKS:
-        codes = _END_MARKS[convention]
-        if value not in codes or opposite not in codes:
-            return None
-        marks = codes[value] + codes[opposite]
-        return marks[::-1] if convention == "pag" else marks
-    if convention == "gadjid":
-        return {(1.0, 0.0): "->", (2.0, 0.0): "--", (2.0, 2.0): "--"}.get((value, opposite))
-    if opposite and convention != "lingam":
-        # Unequal whole numbers in both cells are another convention's end marks, not weights.
-        return None if value != opposite and {value, opposite} <= {-1, 1, 2, 3} else "--"
-    return "->" if convention == "row-to-column" else ">-"
-
-
-def from_matrix(matrix: Any, convention: str, nodes: Sequence[Node] | None = None) -> Graph:
-    """Make a graph of a NumPy array, nested lists, or a pandas DataFrame with named axes.
-
-    ``convention`` says how A -> B is stored; see ``read_graph``. Without ``nodes`` or names of its
-    own, the nodes are 0, 1, ...
+    ``convention`` says how A -> B is stored; see ``read_graph``, also for ``clashes``. Without
+    ``nodes`` or names of its own, the nodes are 0, 1, ...
 
     >>> from_matrix([[0, 1], [0, 0]], "column-to-row", ["A", "B"])
     <Graph B -> A>
     """
+    require_convention(convention)
+    return collect(matrix, convention, nodes).graph(clashes=clashes)
+
+
+def collect(
+    matrix: Any,
+    convention: str | None,
+    nodes: Sequence[Node] | None = None,
+    file: str | None = None,
+) -> GraphBuilder:
+    """Collect the edges of an array or a frame. With no convention, one must be evident."""
     import numpy as np
 
-    if hasattr(matrix, "columns") and hasattr(matrix, "index"):
-        columns, index = matrix.columns.tolist(), matrix.index.tolist()
-        matrix = matrix.iloc[_row_order([str(x) for x in index], [str(x) for x in columns], None)]
-        nodes = columns if nodes is None else nodes
+    cells, columns, labels = _parts(matrix)
     try:
-        values = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)
-    except (TypeError, ValueError) as error:
+        if np.iscomplexobj(cells):
+            raise TypeError("these are complex")
+        values = np.asarray(cells, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
         raise InvalidInput(f"a matrix must be a table of numbers: {error}") from None
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InvalidInput(f"a matrix must be square, not of shape {values.shape}")
-    entries = {(a, b): float(values[a, b]) for a, b in np.argwhere(values != 0).tolist()}
-    names = list(range(len(values))) if nodes is None else _one_each(nodes, len(values))
-    return decode(entries, names, convention, None)
-
-
-def _one_each(nodes: Sequence[Node], size: int) -> list[Node]:
-    if len(nodes) != size:
+    size = len(values)
+    if columns is not None and labels is not None:
+        values = values[row_order(list(map(str, labels)), list(map(str, columns)), None)]
+    if nodes is None:
+        nodes = columns or (_made_up(size) if file else range(size))
+    elif len(nodes) != size:
         raise InvalidInput(f"{len(nodes)} names were given for a matrix of {size} nodes")
-    return list(nodes)
+    entries = {(a, b): float(values[a, b]) for a, b in np.argwhere(values != 0).tolist()}
+    return decode(entries, list(nodes), convention, file)
 
 
-def to_matrix(graph: Graph, convention: str) -> Any:
-    """Return a NumPy array of integers whose rows and columns follow ``graph.nodes``."""
+def _parts(matrix: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
+    """Return the cells, and the names of the columns and of the rows where it has them."""
     import numpy as np
 
+    if hasattr(matrix, "collect_schema") and hasattr(matrix, "collect"):
+        matrix = matrix.collect()
+    if hasattr(matrix, "toarray"):
+        return matrix.toarray(), None, None
+    if getattr(matrix, "columns", None) is None:
+        return matrix, None, None
+    columns = _listed(getattr(matrix, "column_names", matrix.columns))
+    cells = np.asarray(matrix)
+    # A frame with no index of its own keeps the names of its rows in the first column.
+    if cells.ndim == 2 and cells.shape[1] == len(cells) + 1:
+        first = cells[:, 0].tolist()
+        if sorted(map(str, first)) == sorted(map(str, columns[1:])):
+            return cells[:, 1:], columns[1:], first
+    return cells, columns, _listed(matrix.index) if hasattr(matrix, "index") else None
+
+
+def _listed(names: Any) -> list[Any]:
+    return list(names.tolist() if hasattr(names, "tolist") else names)
+
+
+def _made_up(size: int) -> list[str]:
+    """Name nodes as causal-learn and Tetrad do."""
+    return [f"X{number}" for number in range(1, size + 1)]
+
+
+def to_matrix(graph: Graph | Pag, convention: str) -> Any:
+    """Return a NumPy array of integers whose rows and columns follow ``graph.nodes``.
+
+    For gadjid they are int8, as it demands. A ``Pag`` needs a convention with end marks.
+
+    >>> to_matrix(Graph([("A", "B")]), "causal-learn").tolist()
+    [[0, -1], [1, 0]]
+    """
+    import numpy as np
+
+    if not isinstance(graph, (Graph, Pag)):
+        raise InvalidInput(f"expected a Graph, not {type(graph).__name__}; as_graph makes one")
     size = len(graph.nodes)
-    entries = _encode(graph, convention)
-    values = np.zeros((size, size), dtype=int)
+    entries = encode(graph, convention)
+    warn_of_hidden(list(graph.hidden) if isinstance(graph, Graph) else [], "a matrix")
+    values = np.zeros((size, size), dtype=np.int8 if convention == "gadjid" else int)
     for place, value in entries.items():
         values[place] = value
     return values
 
 
-def _encode(graph: Graph, name: str | None) -> dict[tuple[int, int], int]:
-    convention = _convention(name)
-    size, arcs, lines = numbered(graph).pdag
-    if size > MAX_MATRIX_NODES:
-        raise LimitExceeded(f"a matrix is written for at most {MAX_MATRIX_NODES:,} nodes")
-    entries: dict[tuple[int, int], int] = {}
-    for edges, codes in ((arcs, convention.directed), (lines, convention.undirected)):
-        for a, b in edges:
-            if codes is None or (a, b) in entries:
-                kind = "undirected edge" if codes is None else "two-cycle"
-                pair = listing([graph.nodes[a], graph.nodes[b]], " and ")
-                raise InvalidInput(f"a {name} matrix cannot hold the {kind} of {pair}")
-            entries[a, b], entries[b, a] = codes
-    return entries
-
-
-def write_graph(graph: Graph, convention: str | None) -> str:
+def write_graph(graph: Graph | Pag, convention: str | None) -> str:
     """Write a matrix with both axes named."""
-    entries = _encode(graph, convention)
-    names = [delimited.name_cell(name) for name in text_names(graph)]
+    entries = encode(graph, convention)
+    names = outline(graph).names_for_a_table()
     columns = range(len(names))
     rows = ([name, *(entries.get((a, b), 0) for b in columns)] for a, name in enumerate(names))
     return delimited.write_table([["", *names], *rows])
@@ -209,7 +157,7 @@ def find_square(table: Table) -> Square | None:
             names = header[-size:]
             if size < width:
                 labels = [delimited.name(row.cells[0]) for row in body]
-                numbers = [numbers[place] for place in _row_order(labels, names, table.file)]
+                numbers = [numbers[place] for place in row_order(labels, names, table.file)]
             return Square(names, numbers)
     return None
 
@@ -233,7 +181,7 @@ def _has_numbers(row: Row) -> bool:
     return any(map(delimited.is_number, row.cells))
 
 
-def _row_order(rows: list[str], columns: list[str], file: str | None) -> list[int]:
+def row_order(rows: list[str], columns: list[str], file: str | None) -> list[int]:
     """Rows are named like the columns, in any order, or merely numbered."""
     if sorted(rows) == sorted(columns):
         place = {name: row for row, name in enumerate(rows)}
@@ -247,17 +195,13 @@ def _row_order(rows: list[str], columns: list[str], file: str | None) -> list[in
     raise ParseError(f"the matrix's rows and columns have different names: {odd}", file)
 
 
-def read_graph(
-    square: Square, convention: str | None, nodes: Sequence[Node] | None, file: str | None
-) -> Graph:
-    """Nodes with no names are called X1, X2, ..., as in causal-learn and Tetrad."""
+def collect_table(table: Table, convention: str | None) -> GraphBuilder:
+    """Collect the edges of a table. Nodes with no names are called X1, X2, ..."""
+    square = require_square(table, "a matrix")
     entries = {
         (a, b): value
         for a, row in enumerate(square.rows)
         for b, cell in enumerate(row.cells)
         if cell != "0" and (value := delimited.number(cell))
     }
-    size = len(square.rows)
-    names: Sequence[Node] = square.names or [f"X{number}" for number in range(1, size + 1)]
-    names = names if nodes is None else _one_each(nodes, size)
-    return decode(entries, names, convention or _evident_convention(entries, file), file)
+    return decode(entries, square.names or _made_up(len(square.rows)), convention, table.file)

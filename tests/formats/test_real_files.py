@@ -47,7 +47,6 @@ def test_tetrad_graphs(files, name):
     ("name", "edge"),
     [
         ("tetrad_graph_sachs_pag_properties.txt", "erk <-> akt"),
-        ("dagitty_M-bias.txt", "D <-> Z"),
         ("dot_fastcda_pag.dot", "PHQ9 <-> PANAS_NA_lag"),
     ],
 )
