@@ -104,7 +104,7 @@ def test_another_code_page_must_be_named(saved):
     ("content", "message"),
     [
         (DATA.replace("4.5", "NA"), 'line 3: the column "b c" has a missing value'),
-        (DATA.replace(",7\n", "\n"), "line 5: the column D has a missing value"),
+        (DATA.replace(",7.5,7\n", "\n"), 'line 5: the column "b c" has a missing value'),
         (DATA.replace("4.5", "<0.1"), "line 3.*no finite number"),
         (DATA.replace("4.5", "4,5"), "line 3: this row has 4 cells"),
         (DATA.replace(",", ";").replace("4.5", "4,5"), "line 3: 4,5 is ambiguous"),
