@@ -1,0 +1,195 @@
+"""Every public query stops at its deadline, by a clock that counts work instead of time."""
+
+import inspect
+import random
+import sys
+import threading
+from collections import deque
+from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import islice, pairwise
+
+import numpy as np
+import pytest
+
+import knowdag as kd
+from knowdag import crosscheck
+from knowdag.model import deadline
+from tests.helpers import complete
+
+SECONDS_PER_CALL = 0.001
+# A linear pass need not look at the clock. This is about a hundred calls for each edge.
+LONGEST_STRETCH = 30_000 * SECONDS_PER_CALL
+
+
+class WorkClock:
+    """Advances with each function call, and notes when it is read."""
+
+    def __init__(self):
+        self.now, self.readings = 0.0, [0.0]
+
+    def tick(self, frame, event, argument):
+        if event in ("call", "c_call"):
+            self.now += SECONDS_PER_CALL
+
+    def __call__(self):
+        self.readings.append(self.now)
+        return self.now
+
+
+@contextmanager
+def work_clock():
+    clock = WorkClock()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(deadline, "clock", clock)
+        sys.setprofile(clock.tick)
+        try:
+            yield clock
+        finally:
+            sys.setprofile(None)
+            clock()
+
+
+@cache
+def shape(name):
+    graph = complete(9).relabel([f"X{n}" for n in range(1, 10)])
+    if name != "clique":
+        graph = crosscheck.random_chordal(100, 3, seed=1)
+    dag = kd.restrict(graph).sample(1)[0]
+    count = {"clique": 1, "chordal": 60}[name]
+    return graph, crosscheck.random_knowledge(graph, count, random.Random(2), true_in=dag)
+
+
+DATA = np.random.default_rng(0).normal(size=(150, 100))
+CLASH = "leaf: X1, X2, X3; root: X2, X4, X5, X6"
+
+
+def data(graph):
+    return DATA[:, : len(graph.nodes)]
+
+
+def some(items):
+    deque(islice(items, 30), maxlen=0)
+
+
+def plain(name, *arguments, **options):
+    return lambda rc: getattr(rc, name)(*arguments, **options)
+
+
+QUERIES = {
+    **{
+        name: plain(name)
+        for name in (
+            *("is_consistent", "witness", "redundant", "minimal", "mpdag", "residual", "count"),
+            *("is_fully_informative", "newly_identifiable", "potential_leaves"),
+            *("to_dimacs", "to_lp"),
+        )
+    },
+    **{
+        name: plain(name, "X1 ~> X9 or X2 -> X3")
+        for name in ("entails", "allows", "counterexample", "is_equivalent", "share")
+    },
+    **{
+        name: plain(name, "X1", "X9")
+        for name in (
+            *("is_identifiable", "identify", "adjustment_failure", "adjustment_set"),
+            "forbidden_set",
+        )
+    },
+    "why": lambda rc: rc.why(rc.knowledge),
+    "conflict": lambda rc: rc.add(CLASH).conflict(),
+    "conflicts": lambda rc: some(rc.add(CLASH).conflicts()),
+    "clauses": plain("clauses", minimal=True),
+    "critical_set": plain("critical_set", "X1", "X9", in_mpdag=True),
+    "orientation_component": plain("orientation_component", "X1"),
+    "pairwise": lambda rc: rc.pairwise().minimal,
+    "dags": lambda rc: some(rc.dags()),
+    "dag_at": plain("dag_at", 5),
+    "dag_batches": lambda rc: some(rc.dag_batches(50)),
+    "sample": plain("sample", 300),
+    "is_adjustment_set": plain("is_adjustment_set", "X1", "X9", []),
+    "adjustment_sets": lambda rc: some(rc.adjustment_sets("X1", "X9", "all")),
+    "parent_sets": plain("parent_sets", "X1"),
+    "possible_effects": lambda rc: rc.possible_effects("X1", "X9", data(rc.graph), None, "optimal"),
+    "repair": lambda rc: rc.add(CLASH).repair(),
+    "repairs": lambda rc: next(rc.add(CLASH).repairs(split=True)),
+    "save": plain("save", "class.json"),
+    "draw": plain("draw"),
+}
+FUNCTIONS = {
+    "repair_graph": lambda rc, seconds: kd.repair_graph(
+        kd.Graph(edge[:: 1 if n % 3 else -1] for n, edge in enumerate(rc.graph.undirected)),
+        timeout=seconds,
+    ),
+}
+NO_QUERIES = {"graph", "knowledge", "backend", "edges", "add", "restrict", "load"}
+# At the deadline these may give their best so far, and say so.
+ANYTIME = {"repair", "repairs", "repair_graph", "refit", "possible_effects"}
+BY_ORACLES = ("conflict", "mpdag", "why", "redundant", "dags", "repair")
+
+
+def test_no_query_is_left_out():
+    members = {name for name in dir(kd.RestrictedClass) if not name.startswith("_")}
+    functions = {name: getattr(kd, name) for name in kd.__all__}
+    timed = {
+        name
+        for name, value in functions.items()
+        if inspect.isfunction(value) and "timeout" in inspect.signature(value).parameters
+    }
+    assert (members | timed) - NO_QUERIES == QUERIES.keys() | FUNCTIONS.keys()
+
+
+def ask(name, shape_name, backend, seconds):
+    """Return the clock after a query on a new class, and whether the query gave up."""
+    graph, knowledge = shape(shape_name)
+    graph = kd.Graph(graph.directed, graph.undirected, graph.nodes)
+    rc = kd.restrict(graph, knowledge, backend=backend, timeout=seconds)
+    with work_clock() as clock, suppress(deadline.TimedOut):
+        QUERIES[name](rc) if name in QUERIES else FUNCTIONS[name](rc, seconds)
+        return clock, False
+    return clock, True
+
+
+@pytest.mark.parametrize(
+    ("name", "shape_name", "backend"),
+    [
+        *((name, s, "auto") for name in (*QUERIES, *FUNCTIONS) for s in ("clique", "chordal")),
+        *((name, "clique", backend) for name in BY_ORACLES for backend in ("sat", "asp")),
+    ],
+)
+def test_it_stops_at_its_deadline(name, shape_name, backend, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ask(name, "clique", backend, None)  # Imports are not the query's work.
+    whole, gave_up = ask(name, shape_name, backend, 1e9)
+    assert not gave_up
+    assert max(b - a for a, b in pairwise(whole.readings)) < LONGEST_STRETCH
+    # Each step of a lazy answer starts the clock again, so its deadline is the very first.
+    first, *_, last = whole.readings[1:-1]
+    lazy = name in ("dags", "dag_batches", "conflicts", "adjustment_sets", "pairwise")
+    seconds = SECONDS_PER_CALL / 2 if lazy else (last - first) / 3
+    cut, gave_up = ask(name, shape_name, backend, seconds)
+    assert gave_up or name in ANYTIME
+    assert cut.now < 2 * seconds + LONGEST_STRETCH
+
+
+def test_two_threads_keep_their_own_deadlines(monkeypatch):
+    """While one class's query runs out of time, its child's, in another thread, has all of its."""
+    parent = kd.restrict(complete(4), timeout=10)
+    child, now, counts = parent.add("0 -> 1"), [0], []
+
+    def clock():
+        if threading.current_thread() is threading.main_thread() and now[0] < 100:
+            if now[0]:
+                now[0] = 100
+                other = threading.Thread(target=lambda: counts.append(child.count()))
+                other.start()
+                other.join()
+            else:
+                now[0] = 1
+        return now[0]
+
+    monkeypatch.setattr(deadline, "clock", clock)
+    with pytest.raises(kd.LimitExceeded, match="timeout of 10 s"):
+        parent.count()
+    assert counts == [12]
+    assert parent.count() == 24
