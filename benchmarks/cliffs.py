@@ -104,7 +104,7 @@ def cliff(name: str, size: int, timeout: float | None = None) -> Timed:
             return on_class(five_tree, size // 10, lambda rc: rc.mpdag(), backend=name[-3:].lower())
         case "mpdag, five disjunctions":
             rng = random.Random(2)
-            edge = lambda: rng.choice(five_tree)  # noqa: E731
+            edge = functools.partial(rng.choice, five_tree)
             ors = [
                 kd.Direct(*edge()) | kd.Direct(*edge()[:: rng.choice((1, -1))]) for _ in range(5)
             ]

@@ -10,11 +10,11 @@ from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.pictures import draw
 from knowdag.engine.repair.knowledge import Repair
 from knowdag.engine.restricted import RestrictedClass, load, restrict
-from knowdag.formats.graph_files import format_graph, read_graph, write_graph
+from knowdag.formats.graph_files import format_graph, read_graph, read_pag, write_graph
 from knowdag.formats.knowledge_files import read_knowledge, write_knowledge
 from knowdag.formats.matrix import from_matrix, to_matrix
 from knowdag.formats.objects import as_graph, as_knowledge, to_causal_learn, to_networkx, to_pgmpy
-from knowdag.formats.text import parse_graph, parse_knowledge
+from knowdag.formats.text import parse_graph, parse_knowledge, parse_pag
 from knowdag.model.causal_mpdag import MpdagViolation
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import (
@@ -102,9 +102,11 @@ __all__ = [
     "load",
     "parse_graph",
     "parse_knowledge",
+    "parse_pag",
     "project",
     "read_graph",
     "read_knowledge",
+    "read_pag",
     "repair_graph",
     "restrict",
     "to_causal_learn",
