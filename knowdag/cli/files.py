@@ -8,14 +8,18 @@ import sys
 import click
 
 from knowdag.cli.output import YES, say_json
+from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
 from knowdag.engine.exchange import to_json
 from knowdag.engine.problem import problem_of
-from knowdag.formats.graph_files import GRAPH_FORMATS, format_for, format_graph, write_graph
-from knowdag.formats.matrix import CONVENTIONS
+from knowdag.formats.conventions import CONVENTIONS
+from knowdag.formats.graph_files import WRITTEN_FORMATS, format_for, format_graph, write_graph
 from knowdag.model.errors import InvalidGraph, InvalidInput, warn
+from knowdag.model.graph import Graph
+from knowdag.model.pag import Pag
 from knowdag.model.saving import write_whole
+from knowdag.model.statements import Statement
 
 _WITH_KNOWLEDGE = ("knowledge", "dimacs", "lp")
 _BY_SUFFIX = {".cnf": "dimacs", ".dimacs": "dimacs", ".lp": "lp"}
@@ -23,7 +27,11 @@ _BY_SUFFIX = {".cnf": "dimacs", ".dimacs": "dimacs", ".lp": "lp"}
 
 @click.command()
 @click.option(
-    "-o", "--output", metavar="FILE", help="A .svg, .png or .pdf file. Without it, SVG is printed."
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=OUTPUT_FILE,
+    help="A .svg, .png or .pdf file. Without it, SVG is printed.",
 )
 @takes_problem
 def draw(problem: Problem, output: str | None) -> int:
@@ -43,10 +51,14 @@ def draw(problem: Problem, output: str | None) -> int:
 
 @click.command()
 @click.option(
-    "-o", "--output", metavar="FILE", help="Where to write. Its ending can choose the format."
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=OUTPUT_FILE,
+    help="Where to write. Its ending can choose the format.",
 )
 @click.option(
-    "--to", type=click.Choice([*GRAPH_FORMATS, *_WITH_KNOWLEDGE]), help="The format to write."
+    "--to", type=click.Choice([*WRITTEN_FORMATS, *_WITH_KNOWLEDGE]), help="The format to write."
 )
 @click.option(
     "--to-matrix", type=click.Choice(list(CONVENTIONS)), help="Write a matrix in this convention."
@@ -57,30 +69,36 @@ def convert(problem: Problem, output: str | None, to: str | None, to_matrix: str
 
     With knowledge, write the whole problem as JSON, DIMACS or ASP.
     """
-    graph, knowledge = problem.read()
+    graph, knowledge = problem.read_any()
     name = output or ""
     to = to or _BY_SUFFIX.get(os.path.splitext(name)[1].lower()) or format_for(name, to_matrix)
     if to == "matrix" and to_matrix is None:
         raise click.UsageError(f"a matrix needs --to-matrix: {', '.join(CONVENTIONS)}")
-    if to == "knowledge":
-        text = "".join(f"{statement}\n" for statement in knowledge)
-    elif to in _WITH_KNOWLEDGE or (to == "json" and knowledge):
-        rc = problem.restrict(graph, knowledge)
-        text = {"json": lambda: to_json(problem_of(rc)), "dimacs": rc.to_dimacs, "lp": rc.to_lp}[
-            to
-        ]()
+    text: str | None
+    if to in _WITH_KNOWLEDGE or (to == "json" and knowledge):
+        text = _problem_text(problem, graph, knowledge, to)
     elif knowledge:
         raise InvalidInput(
             f"the {to} format holds a graph only, and would lose the knowledge; use json"
         )
+    elif output:
+        text = None
+        write_graph(graph, output, format=to, matrix=to_matrix)
     else:
         text = format_graph(graph, to, matrix=to_matrix)
-    if output and to in ("edges", "matrix"):
-        write_graph(graph, output, format=to, matrix=to_matrix)
-    elif output:
+    if output and text is not None:
         write_whole(output, text)
     if problem.as_json:
         say_json({"file": output} if output else {"text": text})
     elif not output:
-        sys.stdout.write(text)
+        sys.stdout.write(text or "")
     return YES
+
+
+def _problem_text(problem: Problem, graph: Graph | Pag, knowledge: list[Statement], to: str) -> str:
+    if to == "knowledge":
+        return "".join(f"{statement}\n" for statement in knowledge)
+    rc = problem.restrict(graph, knowledge)
+    if to == "json":
+        return to_json(problem_of(rc))
+    return rc.to_dimacs() if to == "dimacs" else rc.to_lp()

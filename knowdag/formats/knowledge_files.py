@@ -3,73 +3,108 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from knowdag.formats import delimited, edge_list, json_format, tetrad_graph, tetrad_knowledge
-from knowdag.formats.files import read_text
-from knowdag.formats.objects import as_graph
-from knowdag.formats.required import check_meaning, require
-from knowdag.formats.text import parse_knowledge
+from knowdag.formats import (
+    arrays,
+    delimited,
+    json_format,
+    knowledge_tables,
+    matrix,
+    tetrad_graph,
+    tetrad_knowledge,
+)
+from knowdag.formats.files import decoded, read_bytes
+from knowdag.formats.knowledge_text import parse_knowledge
+from knowdag.formats.objects import as_any_graph
+from knowdag.formats.required import check_meaning
+from knowdag.formats.unknown_variables import set_aside
 from knowdag.model.errors import InvalidInput, ParseError, warn
-from knowdag.model.graph import Graph
+from knowdag.model.names import Node
 from knowdag.model.saving import FilePath, file_name, write_whole
-from knowdag.model.statements import Direct, NotDirect, Origin, Statement, located
+from knowdag.model.statements import Origin, Statement
 
-KNOWLEDGE_FORMATS = ("text", "json", "tetrad", "whitelist", "blacklist")
+KNOWLEDGE_FORMATS = ("text", "json", "tetrad", "whitelist", "blacklist", "lingam")
+_LISTS = {"whitelist": "required", "blacklist": "forbidden"}
 _TWO_CELLS = re.compile(r"[^:<>~→←(]*[,;\t][^:<>~→←(]*")
 
 
 def read_knowledge(
     path: FilePath,
-    graph: Graph | None = None,
+    graph: Any = None,
     *,
     format: str | None = None,
     required: str = "exists",
     encoding: str | None = None,
+    ignore_unknown: bool = False,
 ) -> tuple[Statement, ...]:
     """Read statements, each with its file and line.
 
-    The content tells text, json and tetrad apart; a two-column list needs ``format`` to be
-    whitelist or blacklist. A required edge "exists", or points that way "if-adjacent".
-    ``graph`` is needed only for Tetrad's wildcards.
+    The content tells text, json, tetrad and lingam apart; a two-column list needs ``format`` to
+    be whitelist or blacklist. A required edge "exists", or points that way "if-adjacent".
+    ``graph`` gives the nodes for Tetrad's wildcards and for a matrix with no names.
+    ``ignore_unknown`` sets aside, with a warning, what is said of variables that it lacks.
     """
     check_meaning(required)
-    text, file = read_text(path, encoding), file_name(path)
-    statements = _parse_any(
-        text, file, None if graph is None else as_graph(graph), format, required
+    if ignore_unknown and graph is None:
+        raise InvalidInput("ignore_unknown needs the graph, to tell which variables it lacks")
+    nodes = None if graph is None else as_any_graph(graph, clashes=True).nodes
+    file = file_name(path)
+    raw = read_bytes(file)
+    text = (
+        _npy_as_text(raw, file)
+        if raw.startswith(arrays.NPY_MAGIC)
+        else decoded(raw, file, encoding)
     )
-    if not statements:
-        warn("the file holds no statement", file)
-    return statements
-
-
-def _parse_any(
-    text: str, file: str, graph: Graph | None, format: str | None, required: str
-) -> tuple[Statement, ...]:
     if format is None and text.lstrip().startswith("{"):
         format = "json"
     elif format is None and tetrad_knowledge.SIGNATURE.search(text):
         format = "tetrad"
+    statements: Iterable[Statement]
     if format == "json":
-        return json_format.read(text, file)[1] or _refuse_graph(file, text)
-    if format == "tetrad":
-        return tuple(tetrad_knowledge.read_knowledge(text, file, graph, required))
-    if format in ("whitelist", "blacklist"):
-        return tuple(_read_list(text, file, required if format == "whitelist" else None))
-    if format not in (None, "text"):
+        statements = json_format.read(text, file)[1] or _refuse_graph(file, text)
+    elif format == "tetrad":
+        statements = tetrad_knowledge.read_knowledge(text, file, nodes, required, ignore_unknown)
+    elif format in _LISTS:
+        table = delimited.read_table(text, file)
+        statements = knowledge_tables.from_list(table, _LISTS[format], required)
+    elif format == "lingam":
+        statements = _read_prior(matrix.require_square(_table(text, file), "a prior"), file, nodes)
+    elif format in (None, "text"):
+        statements = _read_text(text, file, nodes, detect=format is None)
+    else:
         raise InvalidInput(f"format must be one of {', '.join(KNOWLEDGE_FORMATS)}; not {format!r}")
+    if not (statements := tuple(statements)):
+        warn("the file holds no statement", file)
+    return set_aside(statements, nodes or (), file) if ignore_unknown else statements
+
+
+def _read_text(
+    text: str, file: str, nodes: Sequence[Node] | None, *, detect: bool
+) -> Iterable[Statement]:
+    """What is not our text may be a prior matrix, or else something to name in the refusal."""
     try:
         return parse_knowledge(text, file=file)
     except ParseError as error:
-        if tetrad_graph.SIGNATURE.search(text):
-            raise ParseError("this is a graph, not knowledge", file) from None
-        if format is None and _TWO_CELLS.fullmatch(error.text or ""):
-            raise ParseError(
-                "a two-column list does not say whether its edges are required or forbidden; give "
-                'format="whitelist" or "blacklist", or use --whitelist or --blacklist',
-                file,
-            ) from None
-        raise
+        refusal = error
+    if tetrad_graph.SIGNATURE.search(text):
+        raise ParseError("this is a graph, not knowledge", file)
+    if detect and (square := _square_if_any(text, file)):
+        if knowledge_tables.is_prior(_values(square)):
+            return _read_prior(square, file, nodes)
+        raise ParseError(
+            "a matrix does not say what it means; if it is LiNGAM's prior knowledge, where row B, "
+            'column A speaks of a path from A to B, give format="lingam" or use --prior',
+            file,
+        )
+    if detect and _TWO_CELLS.fullmatch(refusal.text or ""):
+        raise ParseError(
+            "a two-column list does not say whether its edges are required or forbidden; give "
+            'format="whitelist" or "blacklist", or use --whitelist or --blacklist',
+            file,
+        )
+    raise refusal
 
 
 def _refuse_graph(file: str, text: str) -> tuple[Statement, ...]:
@@ -78,29 +113,43 @@ def _refuse_graph(file: str, text: str) -> tuple[Statement, ...]:
     return ()
 
 
-def _read_list(text: str, file: str, required: str | None) -> Iterable[Statement]:
-    entries = edge_list.entries(delimited.read_table(text, file), ["weight"])
-    pairs = {(entry.tail, entry.head) for entry in entries}
-    for line, tail, head, more in entries:
-        try:
-            if not tail or not head:
-                raise InvalidInput("a name is missing")
-            if required is None:
-                statement: Statement = NotDirect(tail, head)
-            elif (head, tail) not in pairs:
-                statement = require(tail, head, required)
-            else:
-                # As in bnlearn, an edge listed both ways may point either way.
-                statement = Direct(tail, head) | Direct(head, tail)
-                if required != "exists":
-                    statement = NotDirect(tail, head) | NotDirect(head, tail)
-            if weight := more.get("weight"):
-                if not delimited.is_number(weight):
-                    raise InvalidInput(f"the weight {weight!r} is not a number")
-                statement = statement.weighted(delimited.number(weight))
-        except InvalidInput as error:
-            raise ParseError(str(error), file, line, f"{tail},{head}") from None
-        yield located(statement, Origin(file, line))
+def _npy_as_text(raw: bytes, file: str) -> str:
+    values = arrays.load(raw, file)
+    if values.ndim != 2:
+        raise ParseError(f"a prior must be a square of numbers, not of shape {values.shape}", file)
+    rows = values.astype(float).tolist()
+    return "".join(
+        ",".join(f"{cell:g}" for cell in row).replace("nan", "-1") + "\n" for row in rows
+    )
+
+
+def _table(text: str, file: str) -> delimited.Table:
+    read = arrays.printed_table if arrays.PRINTED.match(text) else delimited.read_table
+    return read(text, file)
+
+
+def _square_if_any(text: str, file: str) -> matrix.Square | None:
+    try:
+        square = matrix.find_square(_table(text, file))
+    except ParseError:
+        return None
+    # A short list of numbered nodes is a square too.
+    return square if square and (len(square.rows) > 2 or -1 in _values(square)[0]) else None
+
+
+def _values(square: matrix.Square) -> list[list[float]]:
+    return [[delimited.number(cell) for cell in row.cells] for row in square.rows]
+
+
+def _read_prior(square: matrix.Square, file: str, nodes: Sequence[Node] | None) -> list[Statement]:
+    size = len(square.rows)
+    names: Sequence[Node] | None = square.names
+    # pandas numbers the columns of a frame that has no names.
+    if names is None or (nodes is not None and names == [str(place) for place in range(size)]):
+        generated = [f"X{number}" for number in range(1, size + 1)]
+        names = generated if nodes is None else knowledge_tables.by_position(nodes, size, file)
+    origins = [Origin(file, row.line) for row in square.rows]
+    return knowledge_tables.from_prior(_values(square), names, origins)
 
 
 def write_knowledge(statements: Iterable[Statement], path: FilePath) -> None:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from knowdag.formats.builder import MAX_EDGES
-from knowdag.formats.required import forbid, require, tiers
+from knowdag.formats.required import MAX_STATEMENTS, forbid, require, tiers
 from knowdag.model.errors import InvalidInput, LimitExceeded, ParseError, warn
-from knowdag.model.graph import Graph
-from knowdag.model.names import quote
+from knowdag.model.names import Node, NodeFinder, quote
 from knowdag.model.statements import NotDirect, Origin, Statement, located
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
@@ -20,9 +19,11 @@ _TIER = re.compile(r"(\d{1,9})(\*-?|-\*?|)")
 _WORD = re.compile(r'"([^"]*)"|[“„]([^“”]*)[”“]|(\S+)')
 
 
-def read_knowledge(text: str, file: str, graph: Graph | None, required: str) -> list[Statement]:
-    """Wildcards are expanded against the nodes of ``graph``."""
-    reader = _Reader(file, graph, required)
+def read_knowledge(
+    text: str, file: str, nodes: Sequence[Node] | None, required: str, ignore_unknown: bool
+) -> list[Statement]:
+    """Wildcards are expanded against ``nodes``."""
+    reader = _Reader(file, nodes, required, ignore_unknown)
     lines = text.split("\n")
     headings = [line.strip().rstrip(",; \t").lower() for line in lines]
     # A covariance block or a title may come first.
@@ -41,9 +42,12 @@ def read_knowledge(text: str, file: str, graph: Graph | None, required: str) -> 
 
 
 class _Reader:
-    def __init__(self, file: str, graph: Graph | None, required: str) -> None:
+    def __init__(
+        self, file: str, nodes: Sequence[Node] | None, required: str, ignore_unknown: bool
+    ) -> None:
         self.file = file
-        self.nodes = None if graph is None else dict.fromkeys(map(str, graph.nodes))
+        self.nodes = None if nodes is None else dict.fromkeys(map(str, nodes))
+        self.ignore_unknown = ignore_unknown
         self.required = required
         self.line = 0
         self.section = ""
@@ -93,7 +97,7 @@ class _Reader:
             if self.section == "forbiddirect":
                 self.direct_bans.update(ban for ban in added if ban not in self.edges)
         else:
-            if len(tails) * len(heads) > MAX_EDGES // 10:
+            if len(tails) * len(heads) > MAX_STATEMENTS:
                 raise LimitExceeded(f"{self.file}, line {self.line}: too many required edges")
             alone = len(tails) == len(heads) == 1
             pairs = [(a, b) for a in tails for b in heads if a != b or alone]
@@ -126,7 +130,12 @@ class _Reader:
                 n for n in self.nodes if any(fnmatchcase(fold(n), fold(g)) for g in globs)
             ]:
                 return found
-        raise InvalidInput(f"the wildcard {word} matches no node")
+        advice = NodeFinder(dict.fromkeys(self.nodes, 0)).advice(word)
+        reason = f"the wildcard {word} matches no node{advice}"
+        if not self.ignore_unknown:
+            raise InvalidInput(reason)
+        warn(reason, self.file, self.line)
+        return []
 
     def statements(self) -> list[Statement]:
         members: dict[int, list[str]] = {}
