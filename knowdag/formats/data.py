@@ -46,8 +46,10 @@ class Data:
         self._error: RowError = _row_error
         self._cells: Callable[[int], Cells]
         if file := _as_file(source):
-            sheet = data_files.read_sheet(file, lambda labels: len(_Labels(labels, graph).nodes))
-            self._labels = _Labels(sheet.labels, graph, sheet.file)
+            sheet = data_files.read_sheet(
+                file, lambda labels: len(_Labels(file.renamed(labels), graph).nodes)
+            )
+            self._labels = _Labels(file.renamed(sheet.labels), graph, sheet.file)
             self._declared = self._labels.among(categorical)
             self._error, self._cells = sheet.error, self._sheet_reader(sheet)
         else:
@@ -126,7 +128,9 @@ class Covariances:
             name = file_name(file.path)
             named, cells, self.sample_size = data_files.read_covariance(file)
             self._values = np.array(cells, dtype=object)
-            rows = labels = named or _unnamed(self._values, "covariance", graph)[0]
+            rows = labels = (
+                file.renamed(named or ()) or _unnamed(self._values, "covariance", graph)[0]
+            )
         elif square := _named_square(source):
             rows, labels, self._values = square
         else:
@@ -161,7 +165,7 @@ def variables(source: Any, *, is_covariance: bool = False) -> list[Node]:
     if (file := _as_file(source)) and is_covariance:
         names, source, _ = data_files.read_covariance(file)
     elif file:
-        names = data_files.header(*file)
+        names = data_files.header(file.path, file.encoding)
     elif is_covariance:
         names = square[1] if (square := _named_square(source)) else None
     else:
@@ -312,17 +316,3 @@ def _gap_reason(name: Node, count: int) -> str:
         f"the column {quote(name)} has a missing value{others}; "
         "to leave such rows out, use drop_incomplete=True or --drop-incomplete"
     )
-
-
-def as_data(data: Any, graph: Graph) -> Matrix:
-    """Return a row for each observation and a column of numbers for each node."""
-    table = Data(data, graph).table(range(len(graph.nodes)))
-    if words := [column.name for column in table.columns.values() if column.levels]:
-        raise InvalidInput(f"these columns hold categories, not numbers: {listing(words)}")
-    return table.design(table.columns)
-
-
-def as_covariance(covariance: Any, graph: Graph) -> tuple[Matrix, int | None]:
-    """Return the matrix in the order of the nodes, and the sample size if a file states it."""
-    found = Covariances(covariance, graph)
-    return found.block(range(len(graph.nodes))), found.sample_size

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from knowdag.formats import delimited
@@ -12,6 +12,7 @@ from knowdag.formats.files import read_text
 from knowdag.formats.matrix import require_square
 from knowdag.model import deadline
 from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.names import Node
 from knowdag.model.saving import FilePath, file_name
 
 _ROWS_SEARCHED_FOR_A_HEADER = 50
@@ -21,10 +22,15 @@ _NAMELESS = re.compile(r"(Unnamed: \d+)?")
 
 
 class DataFile(NamedTuple):
-    """A file of data or covariances, with the encoding that the user gave."""
+    """A file of data or covariances, with the encoding and the renaming that the user gave."""
 
     path: FilePath
     encoding: str | None = None
+    renaming: Mapping[Node, Node] | None = None
+
+    def renamed(self, labels: Sequence[str]) -> list[Node]:
+        """Return the names that the file's labels stand for."""
+        return [(self.renaming or {}).get(label, label) for label in labels]
 
 
 class Sheet(NamedTuple):
@@ -88,7 +94,7 @@ def without_row_names(labels: list[str]) -> list[str]:
 
 def read_sheet(source: DataFile, known: Callable[[Sequence[str]], int]) -> Sheet:
     """The header is the row with the most ``known`` names; what stands above it is a title."""
-    text, file = read_text(*source), file_name(source.path)
+    text, file = read_text(source.path, source.encoding), file_name(source.path)
     if _tetrad_covariance(text, file):
         raise ParseError("this is a covariance; give it as covariance= or --covariance", file)
     table = delimited.read_table(text, file)
@@ -143,7 +149,7 @@ def _with_point(cell: str) -> str:
 
 def read_covariance(source: DataFile) -> CovarianceFile:
     """Read Tetrad's format, or any square of numbers."""
-    text, file = read_text(*source), file_name(source.path)
+    text, file = read_text(source.path, source.encoding), file_name(source.path)
     if tetrad := _tetrad_covariance(text, file):
         return tetrad
     square = require_square(delimited.read_table(text, file), "a covariance")

@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
         if self.levels is None:
             return self.values[:, None]
-        return np.equal.outer(self.values, np.arange(1, len(self.levels))).astype(float)
+        return np.asarray(self.values[:, None] == np.arange(1, len(self.levels)), dtype=float)
 
 
 class Table(NamedTuple):

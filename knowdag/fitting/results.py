@@ -1,0 +1,110 @@
+"""What local tests return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from knowdag.model.names import quote
+from knowdag.model.optional import require
+
+_ROWS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class LocalTest:
+    """A test of whether ``x`` and ``y`` are independent, ``given`` some nodes.
+
+    ``size`` is the partial correlation of two columns of numbers; with categories, it runs from
+    0 to 1. ``rejected`` goes by ``adjusted_p_value``, which Holm's method corrects for the number
+    of tests. ``method`` names the test.
+    """
+
+    x: Any
+    y: Any
+    given: frozenset[Any]
+    size: float
+    p_value: float
+    adjusted_p_value: float
+    rejected: bool
+    method: str
+
+    def __str__(self) -> str:
+        given = f" | {', '.join(map(quote, self.given))}" if self.given else ""
+        return f"{quote(self.x)} _||_ {quote(self.y)}{given}"
+
+
+@dataclass(frozen=True)
+class LocalTests:
+    """The tests of a graph, worst first. They are statistical: passing them proves nothing.
+
+    On a true graph, the chance that any row is rejected is at most ``alpha``, as far as the
+    tests' models hold. ``notes`` say what was dropped, assumed or left untested.
+    """
+
+    rows: tuple[LocalTest, ...]
+    alpha: float
+    sample_size: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rejected(self) -> tuple[LocalTest, ...]:
+        """The rows that the data reject."""
+        return tuple(row for row in self.rows if row.rejected)
+
+    def __iter__(self) -> Iterator[LocalTest]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: int) -> LocalTest:
+        return self.rows[index]
+
+    def to_dataframe(self) -> Any:
+        """Return the rows as a pandas DataFrame."""
+        pandas = require("pandas", "to_dataframe", "pandas", "pandas")
+        records = [vars(row) | {"given": tuple(row.given)} for row in self.rows]
+        return pandas.DataFrame(records, columns=[field.name for field in fields(LocalTest)])
+
+    def __repr__(self) -> str:
+        return f"<LocalTests: {len(self.rejected)} of {len(self.rows)} rejected>"
+
+    def __str__(self) -> str:
+        return self.report(_ROWS_SHOWN)
+
+    def report(self, most: int | None = None) -> str:
+        """Write the verdict and the worst rows, or all of them."""
+        if not self.rows:
+            return "\n".join(["The graph implies no independence that can be tested.", *self.notes])
+        lines = [
+            f"The data reject {len(self.rejected) or 'none'} of the {len(self.rows):,} "
+            f"independence{'s' * (len(self.rows) > 1)} that the graph implies "
+            f"(level {self.alpha:g}, Holm's correction).",
+            "",
+            *_table(self.rows[:most]),
+        ]
+        if most is not None and len(self.rows) > most:
+            lines.append(f"... and {len(self.rows) - most:,} more, none worse")
+        return "\n".join([*lines, *([""] if self.notes else []), *self.notes])
+
+
+def _table(rows: Sequence[LocalTest]) -> list[str]:
+    return [
+        "  size   p-value  adjusted  rejected  independence",
+        *(
+            f"{row.size:6.2f}  {row.p_value:8.2g}  {row.adjusted_p_value:8.2g}  "
+            f"{'yes' if row.rejected else 'no':8}  {row}"
+            for row in rows
+        ),
+    ]
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjust p-values that are sorted from the smallest (Holm 1979)."""
+    adjusted, floor = [], 0.0
+    for place, p_value in enumerate(p_values):
+        floor = max(floor, min(1.0, (len(p_values) - place) * p_value))
+        adjusted.append(floor)
+    return adjusted
