@@ -64,7 +64,9 @@ class DagProblem(Problem[Graph]):
         self.demands: list[Demand | None] = translate_plain(
             self.translate.graph, new, self.numbered.index
         )
-        known = [None if d else self.number(s) for s, d in zip(new, self.demands, strict=True)]
+        known: list[Statement | None] = [None] * len(new)
+        for index in self._untranslated():
+            known[index] = self.number(new[index])
         self.basis: Basis | None = None
         if parent and kept == range(len(parent.knowledge)):
             self.knowledge = parent.knowledge + new
@@ -104,7 +106,7 @@ class DagProblem(Problem[Graph]):
     @cached_property
     def fast(self) -> PolytimeSolver:
         """The solver for ``auto``, and for the questions that the oracles do not take."""
-        for index in [index for index, demand in enumerate(self.demands) if demand is None]:
+        for index in self._untranslated():
             self.demands[index] = self.translate(self.statements[index])
         kind = PolytimeSolver if self.options.backend == "polytime" else HybridSolver
         demands, basis, self.basis = cast(list[Demand], self.demands), self.basis, None
@@ -139,6 +141,10 @@ class DagProblem(Problem[Graph]):
         found = self.fast.find(self.fast.everything())
         assert found is not None, "a consistent class has a DAG"
         return self.member(found)
+
+    def _untranslated(self) -> list[int]:
+        demands = self.demands
+        return [] if all(demands) else [i for i, demand in enumerate(demands) if demand is None]
 
     def _refuse_choices(self) -> None:
         for statement, demand in zip(self.knowledge, self.fast.demands, strict=True):

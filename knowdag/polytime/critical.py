@@ -45,12 +45,14 @@ class _EliminationTree:
         size, depth = ints(self.graph.size, 1), ints(self.graph.size)
         for place in range(self.graph.size - 1, -1, -1):
             node = self.graph.order[place]
-            if (parent := self._parent(node)) >= 0:
+            parent = self._parent(node)
+            if parent >= 0:
                 size[parent] += size[node]
         for place in range(self.graph.size):
             node = self.graph.order[place]
             self.jump[node] = node
-            if (parent := self._parent(node)) >= 0:
+            parent = self._parent(node)
+            if parent >= 0:
                 self.start[node] = self.end[parent]
                 self.end[node] = self.start[node] + 1
                 self.end[parent] += size[node]

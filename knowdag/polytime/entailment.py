@@ -29,7 +29,7 @@ def entailed(graph: Chordal, clauses: Sequence[Dcc], questions: Sequence[Dcc]) -
     for index in sorted(open_ones, key=lambda index: place[questions[index][1][0]]):
         by_heads.setdefault(questions[index][1], []).append(index)
     holds = list(by_heads)
-    peeler = Peeler(graph, relevant, [head for heads in holds for head in heads])
+    peeler = Peeler(graph, relevant, [head for heads in holds for head in heads], trunk=True)
 
     def visit(turn: int) -> None:
         for index in by_heads[holds[turn]]:

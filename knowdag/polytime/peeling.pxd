@@ -1,6 +1,6 @@
 cimport cython
 from knowdag.model.elimination cimport FlatChordal
-from knowdag.model.flat cimport Rows, copied, grouped, ints, listed, long_view, rows_of, view
+from knowdag.model.flat cimport Rows, copied, grouped, ints, listed, long_view, longs, rows_of, view
 
 
 @cython.final
@@ -15,11 +15,19 @@ cdef class Peeler:
     cdef view _leaves, _touched
     cdef int _waiting, _node_count, _clause_count, _steps_to_check
 
-    @cython.locals(all_heads=view, owners=view, total=int, index=int, tail=int, head=int)
-    cdef void _load(self, clauses) except *
+    @cython.locals(all_heads=view, owners=view, total=int, index=int, tail=int, node=int)
+    cdef void _load(self, clauses, held) except *
 
-    @cython.locals(node=int, first=int, slot=int)
-    cdef void _find_leaves(self, held) except *
+    cdef void _block(self, int node) except *
+
+    @cython.locals(members=Rows, count=int, first=int, slot=int)
+    cdef int _gather_components(self) except -1
+
+    @cython.locals(earlier=Rows, count=int, place=int, node=int, slot=int, own=int, other=int)
+    cdef int _gather_trunk(self) except -1
+
+    @cython.locals(place=int)
+    cdef void _find_leaves(self) except *
 
     cpdef void queue(self, int leaf) except *
     cpdef int next_leaf(self) except -2

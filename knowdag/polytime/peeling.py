@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
-from knowdag.model.flat import Rows, copied, grouped, ints, listed, rows_of
+from knowdag.model.flat import Rows, copied, grouped, ints, listed, longs, rows_of
 
 Dcc = tuple[int, tuple[int, ...]]
 """A reduced direct causal clause: a tail, and its heads in ascending order."""
@@ -23,24 +23,32 @@ class Peeler:
     siblings, live clauses with tail v, and holds. A potential leaf stays one as other nodes
     go, so the order of removal is free, and a full peel is O(nodes + edges + heads).
     The first ``mark`` entries of ``trail`` are the nodes removed so far.
+
+    With ``trunk``, the nodes that are neither mentioned nor above a mentioned one in the
+    elimination order are gone from the start, unrecorded: they can go whatever the clauses say.
     """
 
-    def __init__(self, graph: Chordal, clauses: Sequence[Dcc], held: Iterable[int] = ()) -> None:
+    def __init__(
+        self, graph: Chordal, clauses: Sequence[Dcc], held: Iterable[int] = (), trunk: bool = False
+    ) -> None:
         deadline.check()
         self.graph = flat = graph.flat
         self.siblings = flat.siblings
-        self.degree = copied(flat.degree, flat.size)
-        self.blocks = flat.open_pairs()[:]
-        self.alive = ints(flat.size, 1)
+        self.degree = ints(flat.size) if trunk else copied(flat.degree, flat.size)
+        self.blocks = longs(flat.size) if trunk else flat.open_pairs()[:]
+        self.alive = ints(flat.size, 0 if trunk else 1)
         self.trail, self.mark = ints(flat.size), 0
         self._leaves, self._waiting = ints(flat.size), 0
         self._steps_to_check = _STEPS_BETWEEN_CHECKS
         self._added: dict[int, list[int]] = {}
         self._touched = ints(flat.size)
-        self._load(clauses)
-        self._find_leaves(held)
+        self._load(clauses, held)
+        self._node_count = self._gather_trunk() if trunk else self._gather_components()
+        self._find_leaves()
 
-    def _load(self, clauses: Sequence[Dcc]) -> None:
+    def _load(self, clauses: Sequence[Dcc], held: Iterable[int]) -> None:
+        for node in held:
+            self._block(node)
         self._clause_count = len(clauses)
         self.tails, self.deaths = ints(len(clauses)), ints(len(clauses))
         total = 0
@@ -50,25 +58,50 @@ class Peeler:
         total = 0
         for index, (tail, heads) in enumerate(clauses):
             self.tails[index] = tail
-            self.blocks[tail] += 1
-            self._touched[self.graph.component[tail]] = 1
-            for head in heads:
-                all_heads[total], owners[total] = head, index
+            self._block(tail)
+            for node in heads:
+                all_heads[total], owners[total] = node, index
+                self.alive[node] = 1
                 total += 1
         self._with_head = grouped(self.graph.size, all_heads, owners)
 
-    def _find_leaves(self, held: Iterable[int]) -> None:
-        for node in held:
-            self.blocks[node] += 1
-            self._touched[self.graph.component[node]] = 1
-        members = self.graph.members()
-        self._node_count = 0
+    def _block(self, node: int) -> None:
+        self.blocks[node] += 1
+        self.alive[node] = self._touched[self.graph.component[node]] = 1
+
+    def _gather_components(self) -> int:
+        """Put the nodes to be peeled on ``trail``, for the moment, and return their number."""
+        members, count = self.graph.members(), 0
         for first in range(members.size):
             if self._touched[first]:
-                self._node_count += members.end[first] - members.start[first]
                 for slot in range(members.start[first], members.end[first]):
-                    if not self.blocks[members.items[slot]]:
-                        self.queue(members.items[slot])
+                    self.trail[count] = members.items[slot]
+                    count += 1
+        return count
+
+    def _gather_trunk(self) -> int:
+        """The same for the trunk, whose degrees and pairs are summed as in ``open_pairs``."""
+        earlier, count = self.graph.earlier, 0
+        for place in range(earlier.size - 1, -1, -1):
+            node = self.graph.order[place]
+            if self.alive[node]:
+                self.trail[count] = node
+                count += 1
+                for slot in range(earlier.start[node], earlier.end[node]):
+                    self.alive[earlier.items[slot]] = 1
+        for place in range(count - 1, -1, -1):
+            node = self.trail[place]
+            self.degree[node] = own = earlier.end[node] - earlier.start[node]
+            for slot in range(earlier.start[node], earlier.end[node]):
+                other = earlier.items[slot]
+                self.degree[other] += 1
+                self.blocks[other] += self.degree[other] - own
+        return count
+
+    def _find_leaves(self) -> None:
+        for place in range(self._node_count):
+            if not self.blocks[self.trail[place]]:
+                self.queue(self.trail[place])
 
     def queue(self, leaf: int) -> None:
         """Note a potential leaf, to be removed before those noted earlier."""
@@ -273,7 +306,7 @@ class Peeler:
 
 def is_consistent(graph: Chordal, clauses: Sequence[Dcc]) -> bool:
     """Algorithm 1: whether some DAG satisfies every clause."""
-    return not clauses or Peeler(graph, clauses).peel()
+    return not clauses or Peeler(graph, clauses, trunk=True).peel()
 
 
 def witness_order(graph: Chordal, clauses: Sequence[Dcc]) -> list[int] | None:

@@ -18,7 +18,15 @@ from knowdag.polytime.enumeration.census import Census
 from knowdag.polytime.forced import Forced
 from knowdag.polytime.listing import peeling_orders
 from knowdag.polytime.peeling import Dcc, is_consistent, witness_order
-from knowdag.polytime.translation import ALWAYS, Choice, Demand, Translator, negation
+from knowdag.polytime.translation import (
+    ALWAYS,
+    Choice,
+    Demand,
+    Translator,
+    all_choices,
+    all_clauses,
+    negation,
+)
 
 _TOO_HARD = (
     "the question does not reduce to direct causal clauses, so the polytime back end cannot "
@@ -56,12 +64,11 @@ class PolytimeSolver(Solver):
         self.basis = basis
         self._narrowing: Narrowing | None = None
         self.given: list[Dcc] = [(tail, (head,)) for tail, head in self.essential.given]
-        self.choices: list[Choice] = [choice for _, choices in demands for choice in choices]
+        self.choices: list[Choice] = all_choices(demands)
 
     def clauses_of(self, active: Sequence[int]) -> list[Dcc]:
         """Return the clauses of the graph's own arcs and of the active statements."""
-        demands = self.demands
-        return self.given + [clause for index in active for clause in demands[index][0]]
+        return self.given + all_clauses(self.demands, active)
 
     @cached_property
     def clauses(self) -> list[Dcc]:

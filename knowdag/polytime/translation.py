@@ -72,6 +72,16 @@ def some(demands: Iterable[Demand]) -> Demand:
     return Demand((), (tuple(options),)) if len(options) > 1 else next(iter(options), NEVER)
 
 
+def all_clauses(demands: Sequence[Demand], indices: Iterable[int]) -> list[Dcc]:
+    """Return the clauses of some of the demands."""
+    return [clause for index in indices for clause in demands[index].clauses]
+
+
+def all_choices(demands: Iterable[Demand]) -> list[Choice]:
+    """Return the choices of all the demands."""
+    return [choice for demand in demands for choice in demand.choices]
+
+
 def negation(clause: Dcc) -> tuple[Dcc, ...]:
     """A reduced clause fails exactly if every head points to the tail."""
     tail, heads = clause
