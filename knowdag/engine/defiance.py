@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 
 from knowdag.model import deadline
 from knowdag.model import statements as st
+from knowdag.model.caching import cached_property
 from knowdag.model.essential import Essential
 from knowdag.model.pdag import Edge, Pdag
 from knowdag.model.pieces import Splitter, conjuncts, ranks

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 
 from knowdag.model import deadline
 from knowdag.model import statements as st
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.names import Node
 from knowdag.model.pdag import Pdag

@@ -9,35 +9,41 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from knowdag.engine.repair.ordering import Ordering, skeleton_of
+from knowdag.engine.repair.steering import steered
 from knowdag.model import deadline
 from knowdag.model.pdag import Edge, Pdag
 from knowdag.model.statements import Direct, NotDirect, Statement
 
-_HOT, _COLD = 1.2, 0.15
+_HOT, _WARM, _COLD = 1.2, 0.8, 0.15
+_VALLEYS = 12
 _SWEEPS_TO_SETTLE = 4
 _MOST_SWEEPS = 3_000
 _MOST_MOVES = 2_000_000
 
 
 def annealed(graph: Pdag, certain: Sequence[Statement], start: Sequence[int]) -> list[int]:
-    """Improve an order in which the statements hold, and never leave such orders.
+    """Improve an order in which the statements hold, and return such an order.
 
     A heuristic. It cools over a fixed number of sweeps, with a fixed seed, or faster if the
     running deadline demands it. A sweep moves each node once, and takes O(m log m) steps apart
     from the statements that it has to judge again.
     """
-    walk = None
+    rng = random.Random(0)
+    sweeps = min(_MOST_SWEEPS, _MOST_MOVES // graph.size + 1)
+    edges = [statement for statement in certain if isinstance(statement, (Direct, NotDirect))]
+    best = math.inf, list(start)
     with suppress(deadline.TimedOut):
-        walk = _Walk(graph, certain, start)
+        walk = _Walk(graph, certain, start, rng)
         # The start may be nearly right, which heat would lose.
-        for _ in range(_SWEEPS_TO_SETTLE):
-            walk.sweep(_COLD)
-        sweeps, seconds = min(_MOST_SWEEPS, _MOST_MOVES // graph.size + 1), deadline.remaining()
-        for done in range(sweeps):
-            deadline.check()
-            spent = 1 - deadline.remaining() / seconds if seconds < math.inf else 0
-            walk.sweep(_HOT + (_COLD - _HOT) * max(done / sweeps, spent))
-    return list(start) if walk is None else walk.best
+        best = walk.cool(_COLD, _SWEEPS_TO_SETTLE, 1)
+        # Paths hold a walk in one valley. So try several, each near an order that is free of them.
+        for _ in range(_VALLEYS if len(edges) < len(certain) else 0):
+            _, free = _Walk(graph, edges, start, rng).cool(_HOT, sweeps // 30 + 1, 0.03)
+            if (bent := steered(skeleton_of(graph), certain, free, rng)) is not None:
+                best = min(best, _Walk(graph, certain, bent, rng).cool(_WARM, sweeps // 30, 0.05))
+        heat = _WARM if len(edges) < len(certain) else _HOT
+        best = _Walk(graph, certain, best[1], rng).cool(heat, sweeps, 1)
+    return best[1]
 
 
 class _Walk:
@@ -46,9 +52,11 @@ class _Walk:
     Moving a node changes only its own parents, and whether it is a parent of each neighbour.
     """
 
-    def __init__(self, graph: Pdag, certain: Sequence[Statement], start: Sequence[int]) -> None:
+    def __init__(
+        self, graph: Pdag, certain: Sequence[Statement], start: Sequence[int], rng: random.Random
+    ) -> None:
         self._dag = Ordering(skeleton_of(graph), start)
-        self._random = random.Random(0)
+        self._random = rng
         self._certain = certain
         self._fixed: set[Edge] = set()
         self._supports: list[list[Edge]] = [[] for _ in certain]
@@ -69,11 +77,27 @@ class _Walk:
             sum(1 << place for place, other in enumerate(row) if position[other] < position[node])
             for node, row in enumerate(around)
         ]
-        self._cost = self._least = 0  # Both count from the start's.
-        self._order = self.best = list(start)
+        # Up to a constant. Each v-structure is met from both of its parents.
+        self._cost: float = sum(
+            ((own & dear).bit_count() - (own & cheap).bit_count()) / 2 - lost
+            for own, links in zip(self._parents, self._links, strict=True)
+            for _, bit, dear, cheap, lost, *_ in links
+            if own & bit
+        )
+        self._order = list(start)
 
-    def sweep(self, temperature: float) -> None:
-        """Move each node once."""
+    def cool(self, heat: float, sweeps: int, share: float) -> tuple[float, list[int]]:
+        """Return the least cost that is met, and its order, within a share of the time left."""
+        best, seconds = (self._cost, self._order), share * deadline.remaining()
+        with suppress(deadline.TimedOut), deadline.running(seconds):
+            for done in range(sweeps if seconds > 0 else 0):
+                spent = 1 - deadline.remaining() / seconds if seconds < math.inf else 0
+                self._sweep(heat + (_COLD - heat) * min(1, max(done / sweeps, spent)))
+                if self._cost < best[0]:
+                    best = self._cost, self._order
+        return best
+
+    def _sweep(self, temperature: float) -> None:
         for node in self._order:
             deadline.check()
             if self._links[node]:
@@ -82,8 +106,6 @@ class _Walk:
         self._order = sorted(self._order, key=position.__getitem__)
         for place, node in enumerate(self._order):
             position[node] = place
-        if self._cost < self._least:
-            self._least, self.best = self._cost, self._order
 
     def _move(self, node: int, temperature: float) -> None:
         """Draw a new place among the node's neighbours, each with its Boltzmann weight."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from knowdag.engine.dag_problem import DagProblem
@@ -14,6 +14,7 @@ from knowdag.engine.repair.cheapest import Search, whole_weights
 from knowdag.engine.repair.ordering import Ordering, skeleton_of
 from knowdag.engine.repair.schedule import Schedule
 from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly, narrowing, with_origin
 from knowdag.model.deadline import checked_timeout
 from knowdag.model.pag import numbered_pag

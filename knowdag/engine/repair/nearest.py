@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import random
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from knowdag.encodings.nearest import OutOfWork, nearest_dag, satisfying_dag
+from knowdag.encodings.lazy_dags import OutOfWork
+from knowdag.encodings.nearest import nearest_dag, satisfying_dag
+from knowdag.encodings.sat import SatSolver
 from knowdag.engine.oracles import oracle
 from knowdag.engine.repair.annealing import annealed
 from knowdag.engine.repair.ordering import following_arcs, skeleton_of
 from knowdag.engine.repair.parts import Part, Triple, Weighted, as_edges, split, unshielded_triples
 from knowdag.engine.repair.schedule import Schedule
+from knowdag.engine.repair.steering import steered
 from knowdag.model import deadline
 from knowdag.model.pdag import Orientation, Pdag, positions, topological_order
 from knowdag.model.pieces import Splitter
@@ -21,6 +25,7 @@ from knowdag.model.statements import Direct, Statement
 WORK_WITH_NO_TIMEOUT = 200_000_000
 """The propagations that MaxSAT may spend on one part, if the user has set no limit."""
 
+_WORK_OF_A_LAZY_START = 10_000_000
 _END_OF_EXACT_SEARCH = 0.6
 
 
@@ -39,7 +44,20 @@ def first_order(graph: Pdag, certain: Sequence[Statement]) -> tuple[list[int], l
     if not certain:
         return order, None
     skeleton = skeleton_of(graph)
-    found = satisfying_dag(skeleton, certain, skeleton.orientation(order))
+    splitter = Splitter(skeleton)
+    pieces = [piece for statement in certain for piece in as_edges(statement, splitter)]
+    if (bent := steered(skeleton, pieces, order, random.Random(0))) is not None:
+        return bent, None
+    found: Orientation | list[int] | None
+    try:
+        found = satisfying_dag(
+            skeleton, certain, skeleton.orientation(order), _WORK_OF_A_LAZY_START
+        )
+    except OutOfWork:
+        # A long path that the solver must invent is found sooner with all cycles forbidden.
+        solver = SatSolver(skeleton, certain, "skeleton")
+        found = solver.conflict(solver.everything()) or solver.find(solver.everything())
+        assert found is not None, "statements with no conflict hold in some DAG"
     return ([], found) if isinstance(found, list) else (_order_of(skeleton, found), None)
 
 
@@ -70,7 +88,8 @@ def nearest(
                 del unproven[index]
     size = sum(len(part.nodes) for part in unproven.values())
     for index, part in unproven.items():
-        certain = [statement for statement, weight in part.statements if weight is None]
+        splitter = Splitter(skeleton_of(part.graph))
+        certain = [p for s, weight in part.statements if not weight for p in as_edges(s, splitter)]
         with deadline.running(schedule.left() * len(part.nodes) / size):
             orders[index] = annealed(part.graph, certain, orders[index])
         size -= len(part.nodes)

@@ -21,18 +21,23 @@ def skeleton_of(graph: Pdag) -> Pdag:
 
 
 def following_arcs(graph: Pdag) -> list[int]:
-    """Order the nodes parents first, breaking a cycle at a node with the fewest parents left."""
+    """Order the nodes parents first. Cycles break where few arcs enter and many leave."""
     children = graph.children()
     waiting = [len(row) for row in graph.parents()]
-    heap = sorted((count, node) for node, count in enumerate(waiting))
+
+    def entry(node: int) -> tuple[float, int]:
+        return waiting[node] / (len(children[node]) + 0.01), node
+
+    heap = sorted(map(entry, range(graph.size)))
     order: dict[int, None] = {}
     while heap:
         _, node = heapq.heappop(heap)
         if node not in order:
+            deadline.check()
             order[node] = None
             for child in children[node]:
                 waiting[child] -= 1
-                heapq.heappush(heap, (waiting[child], child))
+                heapq.heappush(heap, entry(child))
     return list(order)
 
 
