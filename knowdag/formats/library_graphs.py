@@ -9,13 +9,31 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from knowdag.formats import matrix
-from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder
+from knowdag.formats import edge_columns, matrix
+from knowdag.formats.builder import (
+    ARROW,
+    BIDIRECTED,
+    CIRCLE,
+    LISTED,
+    TAIL,
+    UNDIRECTED,
+    GraphBuilder,
+)
 from knowdag.model.errors import InvalidInput
 from knowdag.model.names import quote
 from knowdag.model.numbered import Pair
 from knowdag.model.ordered import in_fixed_order
 
+Attributed = tuple[Any, Any, dict[Any, Any]]
+_KINDS = ("type", "edge_type", "kind", "dir", "direction", "orientation", "mark", "arrow")
+_YES_OR_NO = ("directed", "undirected", "bidirected")
+_TELLING_VALUES = {
+    "dir": {"none", "both"},
+    "arrowhead": {"none", "odot"},
+    "arrowtail": {"normal", "none", "odot"},
+    "endpoint1": {"tail", "arrow", "circle"},
+    "endpoint2": {"tail", "arrow", "circle"},
+}
 _MIXED_KINDS = ("directed", "undirected", "bidirected", "circle")
 
 
@@ -118,21 +136,66 @@ def _from_networkx(graph: Any, marks: bool) -> GraphBuilder:
         for a, b, data in edges:
             builder.edge(a, data["marks"][a], data["marks"][b], b)
     elif _is_a(graph, "ADMG"):
-        bidirected = {frozenset((a, b)): (a, b) for a, b, d in edges if d["type"] == "bidirected"}
         builder.arcs((a, b, None) for a, b, data in edges if data["type"] != "bidirected")
-        _add_bidirected(builder, bidirected.values(), marks)
-    elif not graph.is_directed():
+        _add_bidirected(builder, [(a, b) for a, b, d in edges if d["type"] == "bidirected"], marks)
+    elif telling := _telling_attributes(edges):
+        _add_described(builder, edges, telling, directed=graph.is_directed())
+    elif graph.is_directed():
+        # causal-learn's nx_graph colours its arcs: blue for ->, green for -- and red for <->.
+        coloured = all(str(data.get("color")) in ("b", "g", "r") for _, _, data in edges)
+        red = {(a, b) for a, b, data in edges if coloured and data["color"] == "r"}
+        for a, b, _ in edges:
+            ends = BIDIRECTED if (a, b) in red and (b, a) in red else LISTED
+            builder.edge(a, ends[0], ends[1], b)
+    else:
         for a, b, _ in edges:
             builder.edge(a, TAIL, TAIL, b)
-    else:
-        # causal-learn's nx_graph colours its arcs: blue for ->, green for -- and red for <->.
-        coloured = all(data.get("color") in ("b", "g", "r") for _, _, data in edges)
-        red = {(a, b) for a, b, data in edges if coloured and data["color"] == "r"}
-        both = {(a, b) for a, b in red if (b, a) in red}
-        builder.arcs((a, b, None) for a, b, _ in edges if (a, b) not in both)
-        for a, b in in_fixed_order(both):
-            builder.edge(a, ARROW, ARROW, b)
     return builder
+
+
+def _telling_attributes(edges: list[Attributed]) -> list[Any]:
+    """Return the attributes that say which way an edge points. Any others are the user's own."""
+    values: dict[Any, set[str]] = {}
+    for _, _, data in edges:
+        for key, value in data.items():
+            if isinstance(value, (str, int)) or str(key) in _YES_OR_NO:
+                values.setdefault(key, set()).add(str(value).lower())
+    telling = [
+        key
+        for key, found in values.items()
+        if str(key) in _YES_OR_NO
+        or found & _TELLING_VALUES.get(str(key), set())
+        or (str(key).lower() in _KINDS and any(map(edge_columns.names_a_type, found)))
+    ]
+    if "arrowhead" in values and "arrowtail" in values and values.get("dir") == {"both"}:
+        # With dir=both, as Tetrad and causal-learn write it, the two shapes are the marks.
+        telling = list(dict.fromkeys([*telling, "arrowhead", "arrowtail"]))
+        telling.remove("dir")
+    # An arc at a lag is an arc like any other, unless its opposite would make it undirected.
+    if "lag" in values and not {(a, b) for a, b, _ in edges}.isdisjoint(
+        (b, a) for a, b, _ in edges
+    ):
+        telling.append("lag")
+    return telling
+
+
+def _add_described(
+    builder: GraphBuilder, edges: list[Attributed], keys: list[Any], *, directed: bool
+) -> None:
+    described: list[edge_columns.Described] = [
+        (a, b, {str(key): data[key] for key in keys if key in data}, None) for a, b, data in edges
+    ]
+    if not directed:
+        # An undirected graph forgets which end is which, so each edge must read the same both ways.
+        described += [(b, a, data, line) for a, b, data, line in described]
+        trial = GraphBuilder(two_cycles=False)
+        edge_columns.add_described(trial, described, UNDIRECTED)
+        try:
+            trial.either(clashes=True)
+        except InvalidInput:
+            reason = f"the attribute {keys[0]} gives directions, which an undirected graph loses"
+            raise InvalidInput(f"{reason}; use a DiGraph") from None
+    edge_columns.add_described(builder, described, LISTED if directed else UNDIRECTED)
 
 
 def _add_pdag(builder: GraphBuilder, graph: Any) -> None:

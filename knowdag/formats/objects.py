@@ -84,7 +84,8 @@ def _converted(thing: Any, finish: Callable[[GraphBuilder], G], *, marks: bool =
     # The columns are judged as a file's are, which turns all names into text.
     rows = frames.cells(thing)
     graph: Any = finish(edge_list.collect(frames.table(list(thing.columns), rows)))
-    held = {str(cell): cell for row in rows for cell in row if cell is not None}
+    held = {str(cell): cell for row in rows for cell in row}
+    held |= {cell: cell for row in rows for cell in row if isinstance(cell, str)}
     relabelled: G = graph.relabel([held.get(node, node) for node in graph.nodes])
     return relabelled
 

@@ -1,6 +1,7 @@
 """Knowledge as people hold it: pairs, frames, graphs, matrices, and about other variables."""
 
 import random
+import warnings
 from types import SimpleNamespace
 
 import networkx as nx
@@ -193,11 +194,12 @@ def test_unknown_variables_are_set_aside_on_request(said, kept):
         kd.restrict(GRAPH, said)
 
 
-@pytest.mark.filterwarnings("ignore:the graph lacks")
 def test_setting_aside_never_claims_more():
     graph = complete(5)
     for statement in random_knowledge(graph, 150, random.Random(0), kinds=KINDS):
-        kept = kd.as_knowledge(statement, complete(4), ignore_unknown=True)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            kept = kd.as_knowledge(statement, complete(4), ignore_unknown=True)
         assert all(4 not in part.nodes for part in kept)
         assert kd.restrict(graph, statement, backend="sat").entails(kept)
 

@@ -133,6 +133,30 @@ def test_pgmpys_graphs_with_hidden_causes():
     assert kd.as_pag(kd.to_pgmpy(PAG)) == PAG
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("attributes", "meaning"),
+    [
+        ({"dir": "none"}, "A -- B"),
+        ({"dir": "back"}, "A <- B"),
+        ({"type": "undirected"}, "A -- B"),
+        ({"directed": np.False_}, "A -- B"),
+        ({"arrowtail": "normal", "arrowhead": "none", "dir": "both"}, "A <- B"),
+        ({"type": "activation", "direction": "up", "weight": 0, "lag": 1, "color": "r"}, "A -> B"),
+    ],
+)
+def test_attributes_that_give_an_edge_its_direction(attributes, meaning):
+    assert kd.as_graph(nx.DiGraph([("A", "B", attributes)])) == kd.parse_graph(meaning)
+
+
+def test_attributes_that_cannot_be_followed():
+    with pytest.raises(kd.InvalidInput, match="time series"):
+        kd.as_graph(nx.DiGraph([("A", "B", {"lag": 1}), ("B", "A", {"lag": 2})]))
+    with pytest.raises(kd.InvalidInput, match="use a DiGraph"):
+        kd.as_graph(nx.Graph([("A", "B", {"type": "->"})]))
+    assert kd.as_pag(nx.Graph([("A", "B", {"type": "o-o"})])) == kd.parse_pag("A o-o B")
+
+
 def test_a_search_space_can_speak_of_links_that_the_graph_lacks():
     space = SimpleNamespace(
         required_edges=(), forbidden_edges=(), temporal_order=None, search_space={("A", "B")}

@@ -4,6 +4,7 @@ import json
 import random
 import re
 import unicodedata
+import warnings
 
 import numpy as np
 import pytest
@@ -149,7 +150,9 @@ def test_damaged_text_gives_a_result_or_our_error():
             place = rng.randrange(len(letters))
             letters[place : place + rng.randint(0, 3)] = rng.choice([*sample, "", "\\", "\0", "“"])
         try:
-            parse("".join(letters))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                parse("".join(letters))
         except kd.KnowdagError:
             refused += 1
     assert 1000 < refused < 2100
