@@ -28,7 +28,7 @@ from knowdag.model.statements import Statement
 @takes_problem
 def check(problem: Problem, all_conflicts: bool, redundant: bool, data: str | None) -> int:
     """Say whether the knowledge can hold: with a DAG, or with all that offends and the ways out."""
-    graph, knowledge = problem.read()
+    graph, knowledge = problem.read(clashes=True)
     try:
         rc = problem.restrict(graph, knowledge)
     except InvalidGraph as error:

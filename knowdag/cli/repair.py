@@ -55,7 +55,7 @@ def repair(
     knowledge_out: str | None,
 ) -> int:
     """Drop the least weight of knowledge so that the rest holds."""
-    graph, knowledge = problem.read()
+    graph, knowledge = problem.read(clashes=True)
     if certain:
         knowledge = [statement.certain() for statement in knowledge]
     changed = None

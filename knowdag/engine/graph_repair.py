@@ -138,7 +138,7 @@ def repair_graph(
     >>> repair_graph(Graph([("A", "B"), ("C", "B")]), "tiers: B < C", certain=True).graph
     <Graph A -> B; B -> C>
     """
-    original = as_graph(graph)
+    original = as_graph(graph, clashes=True)
     one_of(backend, "backend", BACKENDS)
     timeout = checked_timeout(timeout)
     statements = as_statements(knowledge, original)
