@@ -6,15 +6,28 @@ from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import Identification
 from knowdag.effects.results import PossibleEffect, PossibleEffects
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
+from knowdag.engine.local_tests import local_tests
 from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.pictures import draw
+from knowdag.engine.refit import refit
+from knowdag.engine.refit_report import Refit, Resistance
 from knowdag.engine.repair.knowledge import Repair
 from knowdag.engine.restricted import RestrictedClass, load, restrict
+from knowdag.fitting.results import LocalTest, LocalTests
 from knowdag.formats.graph_files import format_graph, read_graph, read_pag, write_graph
 from knowdag.formats.knowledge_files import read_knowledge, write_knowledge
+from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.formats.matrix import from_matrix, to_matrix
-from knowdag.formats.objects import as_graph, as_knowledge, to_causal_learn, to_networkx, to_pgmpy
-from knowdag.formats.text import parse_graph, parse_knowledge, parse_pag
+from knowdag.formats.objects import (
+    as_graph,
+    as_knowledge,
+    as_pag,
+    to_causal_learn,
+    to_networkx,
+    to_pgmpy,
+    to_pywhy,
+)
+from knowdag.formats.text import parse_graph, parse_pag
 from knowdag.model.causal_mpdag import MpdagViolation
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import (
@@ -74,6 +87,8 @@ __all__ = [
     "KnowdagWarning",
     "Leaf",
     "LimitExceeded",
+    "LocalTest",
+    "LocalTests",
     "MissingDependency",
     "MpdagViolation",
     "Not",
@@ -86,7 +101,9 @@ __all__ = [
     "ParseError",
     "PossibleEffect",
     "PossibleEffects",
+    "Refit",
     "Repair",
+    "Resistance",
     "RestrictedClass",
     "Root",
     "Statement",
@@ -96,10 +113,12 @@ __all__ = [
     "UnsupportedQuery",
     "as_graph",
     "as_knowledge",
+    "as_pag",
     "draw",
     "format_graph",
     "from_matrix",
     "load",
+    "local_tests",
     "parse_graph",
     "parse_knowledge",
     "parse_pag",
@@ -107,12 +126,14 @@ __all__ = [
     "read_graph",
     "read_knowledge",
     "read_pag",
+    "refit",
     "repair_graph",
     "restrict",
     "to_causal_learn",
     "to_matrix",
     "to_networkx",
     "to_pgmpy",
+    "to_pywhy",
     "write_graph",
     "write_knowledge",
 ]

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from knowdag import __version__
-from knowdag.cli import check, effect, enumerating, experiments, files, reasoning, repair
+from knowdag.cli import check, effect, enumerating, experiments, files, fitting, reasoning, repair
 from knowdag.cli.output import BAD_INPUT, LIMIT, YES
 from knowdag.model.errors import KnowdagError, KnowdagWarning, LimitExceeded
 from knowdag.model.flat import COMPILED
@@ -40,7 +40,14 @@ class _Commands(click.Group):
     commands=[
         *(check.check, reasoning.decompose, reasoning.ask, reasoning.equivalent),
         *(enumerating.count, enumerating.list_dags, enumerating.sample),
-        *(effect.effect, repair.repair, files.draw, files.convert),
+        *(
+            effect.effect,
+            repair.repair,
+            fitting.refit,
+            fitting.local_test,
+            files.draw,
+            files.convert,
+        ),
         *(experiments.crosscheck, experiments.simulate),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
