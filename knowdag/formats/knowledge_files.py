@@ -75,9 +75,10 @@ def read_knowledge(
         statements = _read_text(text, file, nodes, detect=format is None)
     else:
         raise InvalidInput(f"format must be one of {', '.join(KNOWLEDGE_FORMATS)}; not {format!r}")
-    if not (statements := tuple(statements)):
+    found = tuple(statements)
+    if not found:
         warn("the file holds no statement", file)
-    return set_aside(statements, nodes or (), file) if ignore_unknown else statements
+    return set_aside(found, nodes or (), file) if ignore_unknown else found
 
 
 def _read_text(

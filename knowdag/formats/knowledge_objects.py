@@ -155,8 +155,8 @@ class Converter:
             header = ["from", "to"]
         return knowledge_tables.from_list(frames.table(header, rows), meaning, self.required)
 
-    def _only(self, allowed: Iterable[Sequence[Node]]) -> list[Statement]:
-        """Forbid every edge that is not allowed. A pair of unknown nodes forbids itself too."""
+    def _only(self, allowed: Iterable[Sequence[Node]]) -> Sequence[Statement]:
+        """Forbid every edge that is not allowed."""
         graph, allowed = self.graph, list(allowed)
         if not allowed:
             return []
@@ -176,7 +176,7 @@ def _arcs(graph: Any) -> list[Pair]:
     if isinstance(graph, Graph):
         arcs, lines = list(graph.directed), list(graph.undirected)
     elif isinstance(graph, Pag):
-        arcs, lines = [], [(a, b) for a, _, _, b in graph.edges]
+        arcs, lines = [], [(a, b) for a, _, b in graph.edges]
     elif not is_networkx(graph):
         arcs, lines = [], list(graph)
     elif graph.is_directed():

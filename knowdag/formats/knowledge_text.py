@@ -104,7 +104,7 @@ def _formula(item: Item, depth: int) -> list[Statement]:
             terms += _operand(item, depth)
             joined = True
         options.append([And(*terms)] if joined else terms)
-    premise = [Or(*map(_all, options))] if len(options) > 1 else options[0]
+    premise: list[Statement] = [Or(*map(_all, options))] if len(options) > 1 else options[0]
     if item.take("=>"):
         return [Implies(_all(premise), _all(_formula(item, depth + 1)))]
     return premise

@@ -163,6 +163,7 @@ def test_a_search_space_can_speak_of_links_that_the_graph_lacks():
     )
     graph = kd.parse_graph("A -- B; C")
     assert as_statements(space, graph) == (kd.NotDirect("B", "A"),)
+    assert as_statements(space, kd.parse_pag("A o-o B")) == (kd.NotDirect("B", "A"),)
     banned = {(s.tail, s.head) for s in as_statements(space, graph, all_pairs=True)}
     assert banned == set(permutations("ABC", 2)) - {("A", "B")}
     with pytest.raises(kd.UnknownNode, match="no node B"):
