@@ -1,21 +1,24 @@
-"""The commands count, list and sample."""
+"""The commands count, list, sample and next."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from itertools import islice
+from typing import Any
 
 import click
 
-from knowdag.cli.output import YES, any_integer, one_line, progress_bar, say, say_json
+from knowdag.cli.output import YES, any_integer, nodes_value, one_line, progress_bar, say, say_json, section
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.enumeration import samples
 from knowdag.engine.problem import problem_of
 from knowdag.formats.json_format import graph_value
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.graph import Graph
+from knowdag.model.statements import Direct
 
 _BUDGET_FOR_A_BAR = 200_000
 _DAGS_PER_UPDATE = 256
@@ -23,16 +26,73 @@ _HOW_MANY = click.IntRange(0, sys.maxsize)
 
 
 @click.command()
+@click.option("--shares", "with_shares", is_flag=True, help="Also give each open edge's share.")
 @takes_problem
-def count(problem: Problem) -> int:
+def count(problem: Problem, with_shares: bool) -> int:
     """Count the DAGs exactly."""
-    total = problem.restricted().count()
+    rc = problem.restricted()
+    total = rc.count()
+    shares = rc.shares() if with_shares and total else {}
     if problem.as_json:
-        say_json({"count": total})
+        rows = [{"edge": nodes_value(edge), **_share_value(s)} for edge, s in shares.items()]
+        say_json({"count": total, "shares": rows} if with_shares else {"count": total})
     else:
         with any_integer():
             say(total)
+        rows_text = (f"{_percent(s):>7}  {Direct(*edge)}" for edge, s in shares.items())
+        section("Share of the DAGs", rows_text)
     return YES
+
+
+@click.command("next")
+@click.option("-x", "--treatment", "xs", multiple=True, metavar="NODE", help="Repeatable.")
+@click.option("-y", "--outcome", "ys", multiple=True, metavar="NODE", help="Repeatable.")
+@click.option(
+    "--at-once",
+    type=click.IntRange(1),
+    default=1,
+    metavar="N",
+    help="Allow a question about up to N edges of one node. [default: 1]",
+)
+@takes_problem
+def next_question(problem: Problem, xs: Sequence[str], ys: Sequence[str], at_once: int) -> int:
+    """Say what to ask an expert next; with -x and -y, to identify that effect."""
+    rc = problem.restricted()
+    x, y = (_listed(names, rc.graph) or None for names in (xs, ys))
+    question = rc.next_question(x, y, at_once=at_once)
+    if question is None:
+        if problem.as_json:
+            say_json({"question": None})
+        else:
+            reason = "no open edge bears on the effect" if xs else "one DAG is left"
+            say(f"Nothing is left to ask: {reason}.")
+        return YES
+    share = rc.share(question)
+    if problem.as_json:
+        say_json({"question": str(question), "negation": str(~question), **_share_value(share)})
+    else:
+        say(f"Is it true that {question}? It holds in {_percent(share)} of the DAGs.")
+        say(f"  If so, add:  {question}", f"  If not, add: {~question}")
+    return YES
+
+
+def _listed(names: Sequence[str], graph: Graph) -> list[str]:
+    """A comma separates nodes, unless it is part of a node's name."""
+    known = set(map(str, graph.nodes))
+    lists = ([name] if name in known else map(str.strip, name.split(",")) for name in names)
+    return [name for each in lists for name in each]
+
+
+def _share_value(share: Fraction) -> dict[str, Any]:
+    return {"share": float(share), "fraction": [share.numerator, share.denominator]}
+
+
+def _percent(share: Fraction) -> str:
+    """Only a certainty reads as 0% or 100%."""
+    text = f"{float(share):.1%}"
+    if share.denominator == 1:
+        return f"{int(share):.0%}"
+    return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text)
 
 
 @click.command("list")

@@ -19,8 +19,9 @@ from typing import NamedTuple
 
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.enumeration.budget import Budget
-from knowdag.polytime.enumeration.extensions import WORD_SIZE, Extensions
+from knowdag.polytime.enumeration.extensions import Extensions
 from knowdag.polytime.enumeration.trampoline import Call, run
+from knowdag.polytime.enumeration.words import WORD_SIZE
 from knowdag.polytime.peeling import Dcc
 
 Wide = tuple[tuple[int, int], ...]
