@@ -11,7 +11,16 @@ from typing import Any
 
 import click
 
-from knowdag.cli.output import YES, any_integer, nodes_value, one_line, progress_bar, say, say_json, section
+from knowdag.cli.output import (
+    YES,
+    any_integer,
+    nodes_value,
+    one_line,
+    progress_bar,
+    say,
+    say_json,
+    section,
+)
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.enumeration import samples
 from knowdag.engine.problem import problem_of

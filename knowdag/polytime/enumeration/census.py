@@ -10,10 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Protocol
 
+from knowdag.model.caching import cached_property
 from knowdag.model.essential import Essential
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.polytime.decomposition import Blocks, Decomposition
@@ -43,7 +43,7 @@ class Countable(Protocol):
     def clauses(self) -> Sequence[Dcc]: ...
 
     @property
-    def order(self) -> object | None: ...
+    def consistent(self) -> bool: ...
 
     @property
     def decomposition(self) -> Decomposition: ...
@@ -117,7 +117,7 @@ class Census:
         if root is None or (self._reference_steps is None and not budget.quick):
             if not solver.clauses:
                 root = count_class(Blocks(solver.essential, ()), solver.choices, budget)
-            elif solver.order is None:
+            elif not solver.consistent:
                 root = Sum([])
             else:
                 root = count_class(solver.decomposition, solver.choices, budget)

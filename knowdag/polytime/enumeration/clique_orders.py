@@ -12,11 +12,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import combinations
 from threading import Lock
 from typing import NamedTuple
 
+from knowdag.model.caching import cached_property
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.enumeration.budget import Budget
 from knowdag.polytime.enumeration.extensions import Extensions

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
-from knowdag.model.flat import ints, ints_of, rows_of
+from knowdag.model.flat import ints
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.enumeration.budget import Budget
@@ -31,9 +31,9 @@ def count_class(decomposition: Blocks, choices: Sequence[Choice], budget: Budget
         names = list(range(decomposition.graph.size))
         term = run(_Counter(budget).product(decomposition, names, tuple(choices)))
     else:
-        blocks = decomposition.blocks
-        order, earlier = ints_of(blocks.order), rows_of(blocks.earlier)
-        factors = count_components(order, earlier, _by_tail(decomposition.block_clauses), budget)
+        blocks = decomposition.blocks.flat
+        clauses = _by_tail(decomposition.block_clauses)
+        factors = count_components(blocks.order, blocks.earlier, clauses, budget)
         term = None if factors is None else Term(_between(decomposition), factors)
     budget.lift()
     return Sum([term] if term else [])
@@ -86,7 +86,7 @@ class _Counter:
             choices = left.choices
         blocks = decomposition.blocks
         label = blocks.component
-        earlier, home = rows_of(blocks.earlier), ints(blocks.size)
+        earlier, home = blocks.flat.earlier, ints(blocks.size)
         factors = []
         for group in _groups(decomposition, names, choices):
             deadline.check()

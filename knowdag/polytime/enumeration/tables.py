@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.flat import edges_of
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.polytime.enumeration.parts import Part, locate
