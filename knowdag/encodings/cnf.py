@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Literal
 
 from knowdag.encodings.formulas import Formulas
@@ -15,6 +16,8 @@ Shape = Literal["general", "chordal", "skeleton", "open"]
 """``general`` assumes nothing. ``chordal`` trusts that the skeleton is chordal, where forbidding
 directed triangles forbids all cycles. ``skeleton`` allows any v-structure. ``open``
 allows cycles too, for a caller that forbids them lazily; ``~>`` is then exact only without one."""
+
+_MOST_SIBLINGS_PAIRED = 100
 
 
 class Cnf(Formulas):
@@ -34,7 +37,7 @@ class Cnf(Formulas):
                 self.clauses.append([-self.true])
             self._arc[a, b], self._arc[b, a] = self.true, -self.true
         if shape in ("general", "chordal"):
-            self._forbid_new_v_structures()
+            self._forbid_new_v_structures(_MOST_SIBLINGS_PAIRED if shape == "chordal" else math.inf)
         if shape == "chordal":
             self._forbid_directed_triangles()
         elif shape != "open":
@@ -63,17 +66,37 @@ class Cnf(Formulas):
             self._equate(reached[node], ways)
         return reached
 
-    def _forbid_new_v_structures(self) -> None:
+    def _forbid_new_v_structures(self, most_paired: float) -> None:
         siblings, parents = self.graph.siblings(), self.graph.parents()
-        self._check(
-            sum(len(s) * (len(s) // 2 + len(p)) for s, p in zip(siblings, parents, strict=True))
-        )
+        sizes = ((len(s), len(p)) for s, p in zip(siblings, parents, strict=True))
+        self._check(sum(s * (s // 2 + p) for s, p in sizes if s <= most_paired))
         for node, row in enumerate(siblings):
             deadline.check()
+            if len(row) > most_paired:
+                self._forbid_at_hub(node, [*row, *parents[node]], len(row))
+                continue
             into = [(other, -self._arc[other, node]) for other in (*row, *parents[node])]
             for place, (a, not_from_a) in enumerate(into[: len(row)], 1):
                 adjacent = self._neighbours[a]
                 self.clauses += [[not_from_a, no] for b, no in into[place:] if b not in adjacent]
+
+    def _forbid_at_hub(self, hub: int, around: Sequence[int], siblings: int) -> None:
+        """A sibling's non-neighbours lie in a few runs, each a few gates of a binary tree."""
+        size = len(around)
+        place = {node: index for index, node in enumerate(around)}
+        some_parent = [0] * size + [self._arc[node, hub] for node in around]
+        for index in range(size - 1, 0, -1):
+            some_parent[index] = self._any(some_parent[2 * index : 2 * index + 2])
+        for own, node in enumerate(around[:siblings]):
+            self._check(0)
+            near = self._neighbours[node] & self._neighbours[hub]
+            stops = sorted(place[n] for n in near if place.get(n, own) > own)
+            for after, before in pairwise([own, *stops, size]):
+                low, high = after + 1 + size, before + size
+                while low < high:
+                    ends = [low] * (low % 2) + [high - 1] * (high % 2)
+                    self.clauses += [[-self._arc[node, hub], -some_parent[end]] for end in ends]
+                    low, high = (low + 1) // 2, high // 2
 
     def _forbid_directed_triangles(self) -> None:
         for a, b in (*self.graph.arcs, *self.graph.lines):

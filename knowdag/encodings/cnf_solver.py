@@ -19,6 +19,12 @@ from knowdag.model.statements import Statement
 _CLAUSES_PER_LOAD = 20_000
 
 
+def _load(solver: Interruptible, clauses: Sequence[list[int]], start: int = 0) -> None:
+    for low in range(start, len(clauses), _CLAUSES_PER_LOAD):
+        deadline.check()
+        solver.append_formula(clauses[low : low + _CLAUSES_PER_LOAD])
+
+
 class _Session:
     """A solver that keeps up with a growing formula."""
 
@@ -31,10 +37,8 @@ class _Session:
     def solve(self, statements: Sequence[Statement], assumptions: Sequence[int] = ()) -> bool:
         """Search until there is no model, or one whose literals for ``statements`` are right."""
         while True:
-            while more := self._cnf.clauses[self._loaded : self._loaded + _CLAUSES_PER_LOAD]:
-                deadline.check()
-                self.solver.append_formula(more)
-                self._loaded += len(more)
+            _load(self.solver, self._cnf.clauses, self._loaded)
+            self._loaded = len(self._cnf.clauses)
             if not self.solver.solve(assumptions):
                 return False
             if not self._cnf.refine(self.solver.last_model, statements):
@@ -158,7 +162,7 @@ class CnfSolver(Optimiser):
             return Optimum([], proven=False)
         formula = WCNF()
         selectors = range(cnf.top + 1, cnf.top + 1 + len(literals))
-        formula.hard = [
+        hard = [
             *cnf.clauses,
             *([-s, literal] for s, literal in zip(selectors, literals, strict=True)),
             *([literals[i] for i in some] for some in one_of_each),
@@ -173,6 +177,7 @@ class CnfSolver(Optimiser):
         with search(formula, solver=SOLVER_NAME) as maxsat:
             maxsat.oracle = oracle = Interruptible(maxsat.oracle)
             try:
+                _load(oracle, hard)
                 if maxsat.compute() is None:
                     return None
                 proven = True

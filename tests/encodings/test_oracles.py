@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import knowdag as kd
-from knowdag.encodings import lazy_paths
+from knowdag import crosscheck
+from knowdag.encodings import cnf, lazy_paths
 from tests.helpers import BACKENDS, ODD_NAMES, ROOT, complete, pigeonhole, small_classes
 
 
@@ -125,3 +126,10 @@ def test_the_sat_oracle_takes_an_order_over_a_thousand_nodes(step):
 
 def test_a_numpy_integer_is_a_timeout():
     assert kd.restrict(complete(3), timeout=np.int64(60)).count() == 6
+
+
+def test_the_compact_clauses_for_a_hub(monkeypatch):
+    monkeypatch.setattr(cnf, "_MOST_SIBLINGS_PAIRED", 0)
+    queries = ["consistent", "mpdag", "dags-uncounted", "repair"]
+    report = crosscheck.run(query=queries, kinds=["boolean"], backends=["auto"], cases=100)
+    assert report.ok, str(report)
