@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 from knowdag.model.errors import InvalidInput, LimitExceeded, describe_place
@@ -471,6 +472,10 @@ class Implies(_Connective):
 
     def _text(self) -> str:
         return " => ".join([self._part_text(part) for part in self.parts])
+
+
+arguments_of: Callable[[Statement], tuple[Any, ...]] = attrgetter("_args")
+"""A statement's arguments, such as (tail, head), read with no call into Python."""
 
 
 def renamed(statement: Statement, rename: Callable[[Any], Node]) -> Statement:

@@ -71,7 +71,7 @@ def test_statements_remember_their_line():
         ("A ~> any(B, C)", "can only follow ->"),
         ("A -> B @ 0", "positive"),
         ("A -> B @ nan", "positive"),
-        ("A <-> B", "no hidden variables"),
+        ("A o-> B", "circle claims nothing"),
     ],
 )
 def test_bad_text_names_the_cause_and_the_place(text, message):
