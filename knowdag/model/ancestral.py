@@ -157,8 +157,9 @@ def flaws(graph: Mixed) -> Iterator[Flaw]:
                     deadline.check()
                     yield Flaw("almost directed cycle", way_back(reached(parents, [b]), a))
         for path in districts.inducing_paths():
-            above = reached(parents, [path[0], path[-1]])
-            yield Flaw("inducing path", path, tuple(way_back(above, q) for q in path[1:-1]))
+            if path[0] not in graph.marks[path[-1]]:
+                above = reached(parents, [path[0], path[-1]])
+                yield Flaw("inducing path", path, tuple(way_back(above, q) for q in path[1:-1]))
 
 
 def discriminating_path(marks: Marks, b: int, y: int) -> list[int]:

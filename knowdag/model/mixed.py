@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Final, Literal
 
+from knowdag.model.caching import cached_property
 from knowdag.model.pdag import Edge, Orientation
 
 Mark = Literal["tail", "arrow", "circle"]

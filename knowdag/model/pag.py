@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from knowdag.model.ancestral import canonical_dag, flaws
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidGraph, InvalidInput
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Marks, Mixed, edge_symbol
@@ -198,6 +198,11 @@ def project(dag: Graph, hidden: Nodes = ()) -> Pag:
 def numbered_pag(pag: Pag) -> NumberedPag:
     """Open a ``Pag``."""
     return pag._numbered  # noqa: SLF001
+
+
+def numbered_any(graph: Graph | Pag) -> Numbered:
+    """Open either kind of graph, for its names and its text."""
+    return numbered_pag(graph) if isinstance(graph, Pag) else numbered(graph)
 
 
 def with_marks(pag: Pag, mixed: Mixed) -> Pag:

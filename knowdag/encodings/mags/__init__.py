@@ -1,0 +1,1 @@
+"""The MAGs of a PAG, for SAT and for ASP."""

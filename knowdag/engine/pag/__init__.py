@@ -1,0 +1,1 @@
+"""Knowledge over a PAG: the class of the MAGs that satisfy it."""

@@ -1,0 +1,53 @@
+"""The generalised adjustment criterion on one MAG (Perković et al. 2018), in linear time.
+
+It holds exactly if the set adjusts in every DAG, with any hidden nodes, that has this MAG.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from knowdag.model.ancestral import canonical_dag, discriminating_path, reached
+from knowdag.model.mixed import Mixed
+from knowdag.model.pdag import Edge
+from knowdag.model.separation import FREE, GIVEN, GOAL, Dag, open_walks, roles_of
+
+
+class MagAdjustment:
+    """Adjustment for the effect of ``xs`` on ``ys``."""
+
+    def __init__(self, mag: Mixed, xs: Sequence[int], ys: Sequence[int]) -> None:
+        self.mag, self._xs, self._ys = mag, xs, ys
+        parents, children = self._dag = canonical_dag(mag)
+        lead_to_y = reached(parents, ys, avoid=set(xs))
+        self.first_edges = [(x, child) for x in xs for child in children[x] if child in lead_to_y]
+        self.forbidden = reached(children, [child for _, child in self.first_edges])
+        cut = set(self.first_edges)
+        cut_parents, cut_children = list(parents), list(children)
+        for x in xs:
+            cut_children[x] = [child for child in children[x] if (x, child) not in cut]
+        for child in {child for _, child in cut}:
+            cut_parents[child] = [x for x in parents[child] if (x, child) not in cut]
+        self._back_doors = Dag(cut_parents, cut_children)
+
+    def invisible_edge(self, unconfounded: Collection[int]) -> Edge | None:
+        """Return a first edge of a proper causal path whose ends may share a hidden cause."""
+        for x, child in self.first_edges:
+            vouched_for = x in unconfounded or child in unconfounded
+            if not vouched_for and not discriminating_path(self.mag.marks, x, child):
+                return x, child
+        return None
+
+    def open_walk(self, zs: Collection[int]) -> list[int]:
+        """Return a walk that starts no causal path, and whose colliders are its nodes in zs."""
+        roles = roles_of(len(self._dag.parents), FREE, (GIVEN, zs), (GOAL, self._ys))
+        walk = open_walks(self._back_doors, self._xs, roles).path()
+        return [node for node in walk if node < self.mag.size]
+
+    def unblockable_walk(self, included: Sequence[int], barred: Collection[int]) -> list[int]:
+        """Return the walk that the best set leaves open, if no set without ``barred`` adjusts.
+
+        The best set is all the ancestors that may be used (van der Zander et al. 2019).
+        """
+        above = reached(self._dag.parents, [*self._xs, *self._ys, *included])
+        return self.open_walk([n for n in above if n < self.mag.size and n not in barred])
