@@ -14,9 +14,10 @@ from knowdag.cli.output import NO, YES, progress_bar, say, say_json
 from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
 from knowdag.cli.problem import SECONDS, json_option
 from knowdag.drawing.figures import new_figure
-from knowdag.formats.graph_files import read_graph
+from knowdag.formats.graph_files import read_any
 from knowdag.model.errors import InvalidInput
 from knowdag.model.optional import require
+from knowdag.model.pag import Pag
 
 _SECONDS_TO_REACH_A_SCHEDULER = 10
 _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
@@ -88,7 +89,7 @@ def _executor(address: str | None) -> Iterator[Any]:
     "families",
     multiple=True,
     metavar="NAME",
-    help="Use only these graphs: chordal, cpdag or pdag.",
+    help="Use only these graphs: chordal, cpdag or pdag; or pag alone.",
 )
 @click.option(
     "--graph",
@@ -96,13 +97,13 @@ def _executor(address: str | None) -> Iterator[Any]:
     multiple=True,
     type=INPUT_FILE,
     metavar="FILE",
-    help="Use the CPDAGs of these graphs.",
+    help="Use the CPDAGs of these graphs, or these PAGs.",
 )
 @click.option(
     "--exhaustive",
     type=click.IntRange(1),
     metavar="NODES",
-    help="Sweep every CPDAG up to this size.",
+    help="Sweep every CPDAG, or PAG, up to this size.",
 )
 @click.option(
     "--save",
@@ -149,10 +150,11 @@ def crosscheck(
         return NO if failure else YES
     lists = {"kinds": kinds, "families": families, "backends": backends}
     options |= {name: chosen for name, chosen in lists.items() if chosen}
-    cpdags = [read_graph(path).cpdag() for path in graphs]
+    read = [read_any(path, kind="pag" if "pag" in families else "either").graph for path in graphs]
+    own = [graph if isinstance(graph, Pag) else graph.cpdag() for graph in read]
     with _executor(scheduler) as executor, progress_bar("cases") as advance:
         report = harness.run(
-            function, queries or None, graphs=cpdags, executor=executor, progress=advance, **options
+            function, queries or None, graphs=own, executor=executor, progress=advance, **options
         )
     if as_json:
         say_json(

@@ -17,8 +17,10 @@ from knowdag.cli.output import (
     section,
     tuples_value,
 )
+from knowdag.cli.pags import decompose_pag
 from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem, typed
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.engine.structure import residual_if_any
@@ -36,8 +38,15 @@ from knowdag.model.solver import all_of
 )
 @takes_problem
 def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
-    """Give the MPDAG, and the residual clauses that it cannot show."""
-    rc = problem.restricted()
+    """Give the MPDAG, and the residual clauses that it cannot show.
+
+    For a PAG, give the essential graph: the marks that all the remaining MAGs share.
+    """
+    rc = problem.restricted_any()
+    if isinstance(rc, RestrictedPag):
+        if pairwise:
+            raise click.UsageError("--pairwise restates a class of DAGs, and the graph is a PAG")
+        return decompose_pag(rc, output, problem.as_json)
     mpdag, residual = rc.mpdag(), residual_if_any(problem_of(rc))
     from_data = problem.restrict(rc.graph, ()).mpdag().directed
     forced = [arc for arc in mpdag.directed if arc not in from_data]
@@ -94,11 +103,12 @@ def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
 )
 @takes_problem
 def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
-    """Say if a statement holds in all DAGs, some or none, and why.
+    """Say if a statement holds in all DAGs (or MAGs), some or none, and why.
 
     A question may also be a separation, such as 'A _||_ B | C'.
     """
-    rc = problem.restricted()
+    rc = problem.restricted_any()
+    member = "MAG" if isinstance(rc, RestrictedPag) else "DAG"
     separations = [found for text in questions if (found := parse_independence(text))]
     if separations and len(separations) < len(questions):
         raise click.UsageError("ask about separations and about statements in separate calls")
@@ -125,14 +135,14 @@ def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
             }
         )
     elif against and example:
-        say(f"Not always: {question} holds in some DAGs only.")
+        say(f"Not always: {question} holds in some {member}s only.")
         section("It holds in", paragraph(example))
         section("It fails in", paragraph(against))
     else:
         say(
-            f"Yes: {question} holds in every DAG."
+            f"Yes: {question} holds in every {member}."
             if entailed
-            else f"No: {question} holds in no DAG."
+            else f"No: {question} holds in no {member}."
         )
         section("Because of", list(map(with_origin, because or ())) or ["the graph alone"])
     return YES if entailed or (possible and allowed) else NO
@@ -169,7 +179,7 @@ def _ask_separated(rc: RestrictedClass, questions: Sequence[Independence], as_js
 def equivalent(
     problem: Problem, other_files: Sequence[str], other_statements: Sequence[str]
 ) -> int:
-    """Say whether two sets of knowledge leave the same DAGs.
+    """Say whether two sets of knowledge leave the same DAGs (or MAGs).
 
     Give the second set with --other or -K, or give just two knowledge files.
     """
@@ -178,7 +188,7 @@ def equivalent(
             raise click.UsageError("give two knowledge files, or the second set with --other or -K")
         other_files = problem.knowledge_files[1:]
         problem = replace(problem, knowledge_files=problem.knowledge_files[:1])
-    first = problem.restricted()
+    first = problem.restricted_any()
     other = [*problem.read_files(other_files, first.graph), *typed(other_statements)]
     second = problem.restrict(first.graph, other)
     only_first = first.counterexample(second.knowledge)

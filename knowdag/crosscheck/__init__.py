@@ -15,6 +15,8 @@ from knowdag.crosscheck.generators import (
     random_pdag,
 )
 from knowdag.crosscheck.knowledge import random_knowledge
+from knowdag.crosscheck.pags.brute import brute_force_mags
+from knowdag.crosscheck.pags.cases import all_pags, random_mag
 from knowdag.crosscheck.program import Program
 from knowdag.crosscheck.running import replay, run
 from knowdag.crosscheck.simulation import Simulation, simulate
@@ -28,7 +30,9 @@ __all__ = [
     "Report",
     "Simulation",
     "all_cpdags",
+    "all_pags",
     "brute_force_dags",
+    "brute_force_mags",
     "case_strategy",
     "graph_strategy",
     "is_member",
@@ -37,6 +41,7 @@ __all__ = [
     "random_cpdag",
     "random_dag",
     "random_knowledge",
+    "random_mag",
     "random_pdag",
     "replay",
     "run",

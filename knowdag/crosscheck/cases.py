@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import permutations
+from typing import Any
 
 from knowdag.crosscheck import generators
 from knowdag.crosscheck.knowledge import KINDS, PAIR_KINDS, random_knowledge
 from knowdag.crosscheck.steps import Step, random_steps
 from knowdag.engine.restricted import restrict
-from knowdag.model.graph import Graph, numbered
+from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing
+from knowdag.model.pag import numbered_any
 from knowdag.model.statements import Statement
 
 FAMILIES = ("chordal", "cpdag", "pdag")
@@ -22,9 +24,9 @@ _LARGEST_SMALL_GRAPH = 12
 
 @dataclass(frozen=True)
 class Case:
-    """A graph and knowledge, with the arguments of the queries that take any."""
+    """A ``Graph`` or ``Pag`` and knowledge, with the arguments of the queries that take any."""
 
-    graph: Graph
+    graph: Any
     knowledge: tuple[Statement, ...] = ()
     question: Statement | None = None
     treatments: tuple[Node, ...] = ()
@@ -54,7 +56,7 @@ class Case:
 
     def __str__(self) -> str:
         fields = {
-            "graph": "; ".join(numbered(self.graph).items()),
+            "graph": "; ".join(numbered_any(self.graph).items()),
             "knowledge": "; ".join(map(str, self.knowledge)) or "(none)",
             "question": "" if self.question is None else str(self.question),
             "treatments": listing(self.treatments),
@@ -130,7 +132,7 @@ class Stream:
     nodes: tuple[int, int]
     kinds: tuple[str, ...]
     families: tuple[str, ...]
-    graphs: tuple[Graph, ...]
+    graphs: tuple[Any, ...]
     exhaustive: int | None
     step_queries: tuple[str, ...] = ()
 

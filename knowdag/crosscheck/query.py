@@ -11,8 +11,9 @@ from knowdag.crosscheck.reference import Reference
 from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.model.errors import UnsupportedQuery
-from knowdag.model.graph import Graph, numbered
+from knowdag.model.graph import Graph
 from knowdag.model.ordered import in_fixed_order
+from knowdag.model.pag import Pag, numbered_any
 
 T = TypeVar("T")
 _LONGEST_ANSWER_SHOWN = 400
@@ -83,8 +84,8 @@ def shown(value: object) -> str:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, Graph):
-        return "; ".join(sorted(numbered(value).items()))
+    if isinstance(value, (Graph, Pag)):
+        return "; ".join(sorted(numbered_any(value).items()))
     if isinstance(value, (set, frozenset)):
         return "{" + ", ".join(map(_text, in_fixed_order(value))) + "}"
     if isinstance(value, (list, tuple)):

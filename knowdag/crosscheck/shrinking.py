@@ -17,13 +17,18 @@ from knowdag.model.statements import renamed
 
 _MOST_TRIES = 5_000
 _GONE = object()
+_OF_NODES = (st.Root, st.Leaf, st.Unconfounded)
 
 
-def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
+def shrink(
+    case: Case,
+    fails: Callable[[Case], bool],
+    on_smaller_graphs: Callable[[Case], Iterator[Case]] | None = None,
+) -> Case:
     """Take any step that keeps the case failing, until none does. A CPDAG stays a CPDAG."""
     tries = 0
     while True:
-        for smaller in _smaller(case):
+        for smaller in _smaller(case, on_smaller_graphs or _on_smaller_graphs):
             tries += 1
             if tries > _MOST_TRIES:
                 return case
@@ -34,8 +39,7 @@ def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
             return case
 
 
-def _smaller(case: Case) -> Iterator[Case]:
-    graph = case.graph
+def _smaller(case: Case, on_smaller_graphs: Callable[[Case], Iterator[Case]]) -> Iterator[Case]:
     without_arguments = (
         replace(case, steps=()),
         replace(case, question=None),
@@ -55,11 +59,7 @@ def _smaller(case: Case) -> Iterator[Case]:
             yield replace(case, steps=(*case.steps[:place], new, *case.steps[place + 1 :]))
     for _, rest in each_left_out(case.knowledge):
         yield replace(case, knowledge=tuple(rest))
-    run = len(graph.nodes)
-    while run > 1:
-        run = (run + 1) // 2
-        for start in range(0, len(graph.nodes), run):
-            yield from _mapped(case, dict.fromkeys(graph.nodes[start : start + run], _GONE))
+    yield from on_smaller_graphs(case)
     for place, statement in enumerate(case.knowledge):
         for simpler in _simpler(statement):
             yield replace(
@@ -67,6 +67,15 @@ def _smaller(case: Case) -> Iterator[Case]:
             )
     if case.question is not None:
         yield from (replace(case, question=simpler) for simpler in _simpler(case.question))
+
+
+def _on_smaller_graphs(case: Case) -> Iterator[Case]:
+    graph = case.graph
+    run = len(graph.nodes)
+    while run > 1:
+        run = (run + 1) // 2
+        for start in range(0, len(graph.nodes), run):
+            yield from _mapped(case, dict.fromkeys(graph.nodes[start : start + run], _GONE))
     for a, b in (*graph.directed, *graph.undirected):
         yield from _mapped(case, {a: b})
         yield from _mapped(case, {b: a})
@@ -133,5 +142,5 @@ def _simpler(statement: st.Statement) -> Iterator[st.Statement]:
             groups = [[other for other in group if other != node] for group in statement.groups]
             if len(filled := [group for group in groups if group]) > 1:
                 yield type(statement)(*filled)
-        elif isinstance(statement, (st.Root, st.Leaf)) and len(statement.nodes) > 1:
+        elif isinstance(statement, _OF_NODES) and len(statement.nodes) > 1:
             yield type(statement)([node])

@@ -14,13 +14,18 @@ from knowdag.formats.text import parse_knowledge
 from knowdag.model import statements as st
 from knowdag.model.errors import InvalidInput
 from knowdag.model.graph import Graph, numbered
+from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, edge_symbol
 from knowdag.model.ordered import in_fixed_order
+from knowdag.model.pag import Pag, numbered_any, numbered_pag
 
 _KINDS: dict[type, str] = {
     st.NotDirect: "forbidden",
     st.Ancestor: "ancestral",
     st.NotAncestor: "non-ancestral",
 }
+
+_MARKS: tuple[Mark | None, ...] = (None, CIRCLE, ARROW, TAIL)
+"""A PAG's matrix is pcalg's amat.pag: row a, column b holds the code of the mark at b."""
 
 
 def case_value(name: str, query: Query, truth: Reference) -> dict[str, Any]:
@@ -43,7 +48,10 @@ def record(name: str, query: Query, truth: Reference, answer: Any) -> dict[str, 
     return case_value(name, query, truth) | {"answer": value, "unique": name not in _NOT_UNIQUE}
 
 
-def _matrix(graph: Graph) -> list[list[int]]:
+def _matrix(graph: Graph | Pag) -> list[list[int]]:
+    if isinstance(graph, Pag):
+        marks = numbered_pag(graph).mixed.marks
+        return [[_MARKS.index(row.get(b)) for b in range(len(marks))] for row in marks]
     size, arcs, lines = numbered(graph).pdag
     matrix = [[0] * size for _ in range(size)]
     for a, b in (*arcs, *lines, *(line[::-1] for line in lines)):
@@ -61,6 +69,8 @@ def plain(value: Any) -> Any:
         return _statement_value(value)
     if isinstance(value, Graph):
         return {"directed": plain(value.directed), "undirected": plain(value.undirected)}
+    if isinstance(value, Pag):
+        return {"edges": plain(value.edges)}
     if isinstance(value, Mapping):
         if all(isinstance(key, str) for key in value):
             return {key: plain(item) for key, item in value.items()}
@@ -96,6 +106,8 @@ def read_answer(value: Any, form: str, case: Case) -> Any:
             raise Wrong(f"expected a list, but got {shown(value)}")
         return [read_answer(item, form[1:-1], case) for item in value]
     reader, wanted = _READERS[form]
+    if form == "graph" and isinstance(case.graph, Pag):
+        wanted = 'a matrix of marks, or {"edges": [[a, "o->", b], ...]}'
     try:
         return reader(value, case)
     except (TypeError, ValueError, LookupError, ZeroDivisionError) as error:
@@ -122,7 +134,7 @@ def _fraction(value: Any, case: Case) -> Fraction:
 
 
 def _node(value: Any, case: Case) -> Any:
-    graph = numbered(case.graph)
+    graph = numbered_any(case.graph)
     return graph.names[graph.find(tuple(value) if isinstance(value, list) else value)]
 
 
@@ -131,7 +143,24 @@ def _pairs(values: Any, case: Case) -> list[tuple[Any, Any]]:
     return [(_node(a, case), _node(b, case)) for a, b in pairs]
 
 
-def _graph(value: Any, case: Case) -> Graph:
+def _pag(value: Any, case: Case) -> Pag:
+    nodes = case.graph.nodes
+    if isinstance(value, dict) and "matrix" not in value:
+        edges = [_only(edge, list) for edge in _only(value["edges"], list)]
+        return Pag([(_node(a, case), symbol, _node(b, case)) for a, symbol, b in edges], nodes)
+    rows = _only(value["matrix"] if isinstance(value, dict) else value, list)
+    marks = {
+        (a, b): mark
+        for a, row in zip(nodes, rows, strict=True)
+        for b, cell in zip(nodes, _only(row, list), strict=True)
+        if (mark := dict(enumerate(_MARKS))[cell])
+    }
+    return Pag([(a, edge_symbol(marks[b, a], mark), b) for (a, b), mark in marks.items()], nodes)
+
+
+def _graph(value: Any, case: Case) -> Graph | Pag:
+    if isinstance(case.graph, Pag):
+        return _pag(value, case)
     nodes = case.graph.nodes
     if isinstance(value, dict) and "matrix" not in value:
         undirected = _pairs(value.get("undirected", []), case)
@@ -176,9 +205,9 @@ _QUERIES_BY_FORM = {
     "yes": "consistent entails allows equivalent fully-informative identifiable adjusts separated",
     "count": "count",
     "fraction": "share",
-    "graph": "mpdag witness",
+    "graph": "mpdag witness essential pag",
     "graph?": "counterexample",
-    "[graph]": "dags dags-by-index dags-uncounted",
+    "[graph]": "mags dags dags-by-index dags-uncounted",
     "[statement]": "redundant minimal residual clauses minimal-clauses pairwise",
     "[statement]?": "conflict why repair",
     "[[statement]]": "conflicts",

@@ -1,0 +1,1 @@
+"""The harness's family of PAGs: brute force over MAGs, cases, and judges."""
