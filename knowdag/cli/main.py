@@ -39,7 +39,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         *(check.check, reasoning.decompose, reasoning.ask, reasoning.equivalent),
-        *(enumerating.count, enumerating.list_dags, enumerating.sample),
+        *(enumerating.count, enumerating.list_dags, enumerating.sample, enumerating.next_question),
         *(
             effect.effect,
             repair.repair,

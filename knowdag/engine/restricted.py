@@ -17,6 +17,7 @@ from knowdag.engine import (
     ida,
     logic,
     pictures,
+    questions,
     structure,
 )
 from knowdag.engine.dag_problem import DagProblem
@@ -344,6 +345,38 @@ class RestrictedClass(Handle[DagProblem]):
         [True, True]
         """
         return enumeration.sample(self._problem, n, seed)
+
+    def sample_batches(
+        self, n: int, seed: int = 0, size: int = 65536
+    ) -> Iterator[NDArray[np.bool_]]:
+        """Yield the DAGs of ``sample(n, seed)`` as Boolean arrays, like those of ``dag_batches``.
+
+        >>> [batch.shape for batch in kd.restrict(kite).sample_batches(1000, size=600)]
+        [(600, 5), (400, 5)]
+        """
+        return enumeration.sample_batches(self._problem, n, seed, size)
+
+    def shares(self) -> dict[tuple[Any, Any], Fraction]:
+        """Map each (a, b) of ``edges`` to the exact share of the DAGs with a -> b, in one pass.
+
+        >>> kd.restrict(chain).shares()
+        {('A', 'B'): Fraction(1, 3), ('B', 'C'): Fraction(2, 3)}
+        """
+        return enumeration.shares(self._problem)
+
+    def next_question(
+        self, x: Nodes = None, y: Nodes = None, *, at_once: int = 1
+    ) -> Statement | None:
+        """Return the statement whose answer tells the most, or None if one DAG is left.
+
+        With x and y, it is the one that goes furthest toward identifying that effect, or None
+        once no open edge bears on it. ``at_once`` allows a question about so many edges of one
+        node. ``share`` gives the chance of a yes; add the statement, or its negation ``~``.
+
+        >>> print(kd.restrict(chain).next_question("B", "C"))
+        B -> C
+        """
+        return questions.next_question(self._problem, x, y, at_once=at_once)
 
     # Effects: section 5. The MPDAG alone decides identifiability and adjustment.
 

@@ -106,6 +106,9 @@ QUERIES = {
     "dags": lambda rc: some(rc.dags()),
     "dag_at": plain("dag_at", 5),
     "dag_batches": lambda rc: some(rc.dag_batches(50)),
+    "sample_batches": lambda rc: some(rc.sample_batches(300, size=100)),
+    "shares": plain("shares"),
+    "next_question": plain("next_question"),
     "sample": plain("sample", 300),
     "is_adjustment_set": plain("is_adjustment_set", "X1", "X9", []),
     "adjustment_sets": lambda rc: some(rc.adjustment_sets("X1", "X9", "all")),
@@ -117,6 +120,7 @@ QUERIES = {
     "draw": plain("draw"),
 }
 FUNCTIONS = {
+    "refit": lambda rc, seconds: kd.refit(rc.graph, rc.knowledge, data(rc.graph), timeout=seconds),
     "repair_graph": lambda rc, seconds: kd.repair_graph(
         kd.Graph(edge[:: 1 if n % 3 else -1] for n, edge in enumerate(rc.graph.undirected)),
         timeout=seconds,
@@ -125,6 +129,7 @@ FUNCTIONS = {
 NO_QUERIES = {"graph", "knowledge", "backend", "edges", "add", "restrict", "load"}
 # At the deadline these may give their best so far, and say so.
 ANYTIME = {"repair", "repairs", "repair_graph", "refit", "possible_effects"}
+LAZY = {"dags", "dag_batches", "sample_batches", "conflicts", "adjustment_sets", "pairwise"}
 BY_ORACLES = ("conflict", "mpdag", "why", "redundant", "dags", "repair")
 
 
@@ -165,7 +170,7 @@ def test_it_stops_at_its_deadline(name, shape_name, backend, tmp_path, monkeypat
     assert max(b - a for a, b in pairwise(whole.readings)) < LONGEST_STRETCH
     # Each step of a lazy answer starts the clock again, so its deadline is the very first.
     first, *_, last = whole.readings[1:-1]
-    lazy = name in ("dags", "dag_batches", "conflicts", "adjustment_sets", "pairwise")
+    lazy = name in LAZY
     seconds = SECONDS_PER_CALL / 2 if lazy else (last - first) / 3
     cut, gave_up = ask(name, shape_name, backend, seconds)
     assert gave_up or name in ANYTIME
