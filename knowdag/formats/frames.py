@@ -21,7 +21,8 @@ def collected(frame: Any) -> Any:
 
 def lists_pairs(frame: Any) -> bool:
     """Whether two columns are headed from and to, or the like."""
-    return edge_list.header_place([Row(1, [str(label) for label in frame.columns])]) is not None
+    labels = [str(label) for label in frame.columns]
+    return len(labels) > 1 and edge_list.header_place([Row(1, labels)]) is not None
 
 
 def cells(frame: Any) -> list[list[Any]]:

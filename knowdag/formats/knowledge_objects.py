@@ -89,18 +89,29 @@ class Converter:
             rows = item.matrix.tolist()
             names = knowledge_tables.by_position(self.graph.nodes, len(rows))
             return knowledge_tables.from_gcastle(rows, names, self.required)
-        values = item.tolist() if getattr(item, "ndim", 0) else item
+        return self._from_rows(item)
+
+    def _from_rows(self, item: Any) -> Iterable[Statement | Pair] | None:
+        """Read one pair or a prior matrix, as nested lists or as an array."""
+        item = item.toarray() if hasattr(type(item), "toarray") else item
+        is_array = hasattr(type(item), "tolist")
+        values = item.tolist() if is_array else item
         if _is_square(values) and (self.meaning == "lingam" or self._is_unasked_prior(values)):
             return self._from_prior(values, None)
-        if isinstance(values, (tuple, list)) and len(values) == 2 and all(map(self._names, values)):
-            return [(values[0], values[1])]
-        if getattr(item, "ndim", 0) == 2 and self.meaning == "lingam":
+        if is_array and getattr(item, "ndim", 1) == 2 and self.meaning == "lingam":
             raise InvalidInput(_NOT_SQUARE)
-        if getattr(item, "ndim", 0) == 2 and _is_square(values) and len(values) > 2:
+        if _is_square(values) and len(values) > 2:
             raise InvalidInput(
                 'a matrix is knowledge only as LiNGAM\'s prior (as_knowledge with meaning="lingam")'
                 "; for an adjacency matrix, give as_knowledge the graph that from_matrix makes"
             )
+        if isinstance(values, (tuple, list)) and values[1:] and all(map(self._names, values[:2])):
+            if len(values) > 2:
+                raise InvalidInput(
+                    f"knowledge comes as statements or pairs, not as {len(values)} items such as "
+                    f"{values[0]!r}, {values[1]!r}, {values[2]!r}; a data frame can give weights"
+                )
+            return [(values[0], values[1])]
         return None
 
     def _meaning_of(self, what: str) -> str:
@@ -117,10 +128,10 @@ class Converter:
             return False
         if isinstance(value, Number):
             return True
-        if isinstance(value, str) and _is_knowledge_text(value):
-            return self.meaning is not None and self.find.quietly(value) is not None
         if isinstance(value, str) and self.meaning is not None:
-            return True
+            return self.find.quietly(value) is not None or not _is_knowledge_text(value)
+        if isinstance(value, str) and _is_knowledge_text(value):
+            return False
         try:
             return self.find.quietly(value) is not None
         except TypeError:
@@ -192,7 +203,8 @@ def _arcs(graph: Any) -> list[Pair]:
 def _is_collection(item: Any) -> bool:
     # networkx's view of a DiGraph's edges is both a mapping and a set.
     mapping = isinstance(item, Mapping) and not isinstance(item, Set)
-    return isinstance(item, Iterable) and not isinstance(item, bytes) and not mapping
+    single = isinstance(item, bytes) or getattr(item, "ndim", 1) == 0
+    return isinstance(item, Iterable) and not single and not mapping
 
 
 def _is_square(rows: Any) -> bool:

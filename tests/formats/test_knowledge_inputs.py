@@ -57,6 +57,21 @@ def test_pairs_mix_with_other_knowledge():
     assert found == kd.parse_knowledge("A -> B; root: A; B !-> C; leaf: B")
 
 
+@pytest.mark.parametrize(
+    ("knowledge", "cause"),
+    [
+        ([("A", "B", 0.5)], "not as 3 items"),
+        (np.array(3), "not ndarray"),
+        (np.eye(3), "from_matrix"),
+        (pd.DataFrame(), "from and to"),
+        ({"A": ["B"]}, "not dict"),
+    ],
+)
+def test_what_is_no_list_of_pairs(knowledge, cause):
+    with pytest.raises(kd.InvalidInput, match=cause):
+        kd.as_knowledge(knowledge, GRAPH, meaning="required")
+
+
 def test_pairs_of_numbers_and_of_tuples():
     assert kd.as_knowledge(np.array([[0, 1], [2, 1]]), complete(3), meaning="required") == (
         kd.Direct(0, 1),
