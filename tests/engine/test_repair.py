@@ -1,3 +1,4 @@
+import pickle
 import random
 from itertools import combinations, permutations
 
@@ -6,7 +7,10 @@ import pytest
 import knowdag as kd
 from knowdag import crosscheck
 from knowdag.crosscheck import brute
-from tests.helpers import BACKENDS, pigeonhole, restricted
+from knowdag.crosscheck.repair_queries import lost_weight, pieces
+from knowdag.model import pieces as splitting
+from tests.engine.repairing import TIERS_GRAPH, TIERS_KNOWLEDGE, random_case, tick
+from tests.helpers import BACKENDS, complete, pigeonhole, restricted
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -46,7 +50,8 @@ def test_repairs_are_the_maximal_consistent_subsets_cheapest_first(backend):
 
 
 @pytest.mark.parametrize("backend", ["auto", "asp"])
-def test_at_the_timeout_the_best_so_far_is_marked_unproven(backend):
+def test_at_the_timeout_the_best_so_far_is_marked_unproven(backend, monkeypatch):
+    tick(monkeypatch, 0.0002)
     rng = random.Random(0)
     arcs = [kd.Direct(*rng.sample(pair, 2)) for pair in combinations(range(22), 2)]
     graph = kd.Graph((), combinations(range(22), 2))
@@ -56,9 +61,12 @@ def test_at_the_timeout_the_best_so_far_is_marked_unproven(backend):
     assert 0 < repair.cost == len(repair.dropped) < len(arcs)
 
 
-def test_the_timeout_holds_where_even_consistency_is_hard():
+def test_the_timeout_holds_where_even_consistency_is_hard(monkeypatch):
     graph, knowledge = pigeonhole(13)
-    repair = kd.restrict(graph, knowledge).repair(timeout=0.3)
+    rc = kd.restrict(graph, knowledge)
+    clock = tick(monkeypatch, 0.01, per_slice=20)
+    repair = rc.repair(timeout=100)
+    assert 100 < clock() < 200
     assert not repair.optimal
     assert 0 < len(repair.dropped) < len(knowledge)
     assert None in repair.conflicts
@@ -107,3 +115,96 @@ def test_graph_repair_reports_every_change():
 def test_an_invalid_graph_points_to_repair():
     with pytest.raises(kd.InvalidGraph, match=r"A -> B -> C -> A.*repair_graph"):
         restricted("A -> B -> C -> A")
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_split_tiers_lose_only_the_pairs_that_offend(backend):
+    rc = restricted(TIERS_GRAPH, TIERS_KNOWLEDGE, backend=backend)
+    repair = rc.repair(split=True)
+    assert repair.dropped == (kd.NotDirect("bp", "age"), kd.NotDirect("pulse", "sex"))
+    assert (repair.cost, repair.optimal, repair.restricted.count()) == (2, True, 1)
+    assert str(repair).count(f"It is a piece of {TIERS_KNOWLEDGE}") == 2
+    assert [conflict.arrows for conflict in repair.conflicts] == [
+        (("bp", "age"),),
+        (("pulse", "sex"),),
+    ]
+
+
+def test_by_default_tiers_go_whole_and_the_other_ways_are_named():
+    repair = restricted(TIERS_GRAPH, TIERS_KNOWLEDGE).repair()
+    assert (len(repair.dropped), repair.restricted.count()) == (1, 3)
+    for words in ("dropped whole", "split=True", "--fix-graph --certain", "knowdag refit"):
+        assert words in str(repair)
+    assert "dropped whole" not in str(restricted("A -- B", "A -> B; B -> A").repair())
+
+
+def test_pieces_keep_the_weight_and_origin_and_certain_statements_stay_whole(saved):
+    path = saved("B -> C\nroot: A, C @ 0.5\nleaf: D @ certain")
+    rc = restricted("A -- B -- C -- D", kd.read_knowledge(path))
+    repair = rc.repair(split=True)
+    assert [(str(s), s.origin.line) for s in repair.dropped] == [("B !-> C @ 0.5", 2)]
+    assert repair.restricted.knowledge[-1] is rc.knowledge[-1]
+    with pytest.raises(kd.InconsistentKnowledge):
+        rc.add("root: D @ certain").repair(split=True)
+
+
+@pytest.mark.parametrize("backend", ["auto", "sat", "asp"])
+def test_split_repair_reaches_the_brute_force_optimum(backend):
+    rng = random.Random(0)
+    cheaper = 0
+    for _ in range(80 if backend == "auto" else 20):
+        links, knowledge = random_case(rng, kinds=["tiers", "order", "root", "leaf", "boolean"])
+        graph = kd.Graph(links, (), range(5)).cpdag()
+        knowledge = [statement.weighted(rng.randint(1, 3)) for statement in knowledge]
+        dags = brute.extensions(graph)
+        repair = kd.restrict(graph, knowledge, backend=backend).repair(split=True)
+        losses = [lost_weight(knowledge, dag, graph.nodes, split=True) for dag in dags]
+        assert repair.cost == min(losses)
+        left = brute.satisfying(dags, repair.restricted.knowledge)
+        assert left and {losses[dags.index(dag)] for dag in left} == {repair.cost}
+        cheaper += any(piece not in knowledge for piece in repair.dropped)
+    assert cheaper > 5
+
+
+def test_what_a_split_statement_keeps_holds_for_nodes_that_are_not_adjacent_too():
+    rng = random.Random(0)
+    for _ in range(150):
+        links, knowledge = random_case(rng, kinds=["tiers", "order", "root", "leaf"], most=1)
+        repair = kd.restrict(kd.Graph(links, (), range(5)), knowledge).repair(split=True)
+        before = {piece for s in knowledge for piece in pieces(s, range(5))}
+        after = [piece for s in repair.restricted.knowledge for piece in pieces(s, range(5))]
+        assert set(after) == before - set(repair.dropped)
+
+
+def test_split_repairs_come_cheapest_first_and_survive_pickling():
+    rc = restricted("A -- B -- C", "root: B; A -> B @ 1.5")
+    found = list(rc.repairs(split=True))
+    assert [str(*repair.dropped) for repair in found] == ["A !-> B", "A -> B @ 1.5"]
+    assert str(pickle.loads(pickle.dumps(found[0]))) == str(found[0])
+
+
+def test_too_many_pieces_are_refused(monkeypatch):
+    monkeypatch.setattr(splitting, "MOST_PIECES", 10)
+    rc = kd.restrict(complete(8), [kd.Order(*range(8)), kd.Direct(7, 0)])
+    with pytest.raises(kd.LimitExceeded, match="more than 10 pieces"):
+        rc.repair(split=True)
+
+
+@pytest.mark.parametrize(
+    ("graph", "knowledge", "narrowed", "arrows"),
+    [
+        (TIERS_GRAPH, TIERS_KNOWLEDGE, "bp !-> age", "bp -> age; pulse -> sex"),
+        ("A -> C <- B; C -> D; D -- E", "order: D < A", "A !~> D", "A -> C; C -> D"),
+        ("A -> C <- B", "root: C", "A !-> C", "A -> C; B -> C"),
+        ("A -> C <- B", "A -> C and leaf: B", "B !-> C", "B -> C"),
+        ("A -> C <- B", "A ~> B", "A ~> B", "B -> C"),
+        ("A -> B; B -- C", "tiers: B < A < C", "A !-> B", "A -> B"),
+        ("A -- B -- C -- D", "tiers: A < B < C < D; C -> B", "B !-> A; C !-> B; C -> B", ""),
+        ("A -- B -- C", "A -> C", "A -> C", ""),
+    ],
+)
+def test_a_conflict_names_the_pieces_and_arrows_that_offend(graph, knowledge, narrowed, arrows):
+    conflict = restricted(graph, knowledge).conflict()
+    assert set(conflict.pieces) <= set(kd.parse_knowledge(narrowed))
+    assert not restricted(graph, conflict.pieces).is_consistent()
+    assert sorted(f"{a} -> {b}" for a, b in conflict.arrows) == [*filter(None, arrows.split("; "))]
