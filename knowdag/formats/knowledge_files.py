@@ -27,6 +27,7 @@ from knowdag.model.statements import Origin, Statement
 
 KNOWLEDGE_FORMATS = ("text", "json", "tetrad", "whitelist", "blacklist", "lingam")
 _LISTS = {"whitelist": "required", "blacklist": "forbidden"}
+_MINUS_ONE = re.compile(r"(?<![\w.])-1\b")
 _TWO_CELLS = re.compile(r"[^:<>~→←(]*[,;\t][^:<>~→←(]*")
 
 
@@ -99,6 +100,8 @@ def _read_text(
             'column A speaks of a path from A to B, give format="lingam" or use --prior',
             file,
         )
+    if detect and len(_MINUS_ONE.findall(text[:10_000])) > 2:
+        matrix.require_square(_table(text, file), "LiNGAM's prior knowledge")
     if detect and _TWO_CELLS.fullmatch(refusal.text or ""):
         raise ParseError(
             "a two-column list does not say whether its edges are required or forbidden; give "

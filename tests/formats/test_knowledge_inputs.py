@@ -169,6 +169,16 @@ def test_a_prior_file_says_how_it_was_matched(saved):
     assert kd.read_knowledge(path, format="lingam") == (kd.Ancestor("A", "C"),)
 
 
+def test_a_prior_saved_by_numpy(tmp_path):
+    np.save(tmp_path / "prior.npy", np.array([[-1, np.nan], [1, -1]]))
+    assert kd.read_knowledge(tmp_path / "prior.npy") == (kd.Ancestor("X1", "X2"),)
+
+
+def test_a_damaged_prior_is_not_called_a_list(saved):
+    with pytest.raises(kd.ParseError, match=r"line 2: LiNGAM.* has 'NA'"):
+        kd.read_knowledge(saved("-1,-1,-1\n-1,-1,NA\n1,-1,-1\n"))
+
+
 def test_gcastles_prior_has_the_cause_in_the_row():
     # gCastle 1.0.4, after add_required_edge(0, 1), add_forbidden_edge(2, 0) and
     # add_undirected_edge(1, 2), which only the matrix records.
