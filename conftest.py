@@ -12,5 +12,6 @@ def _docstring_examples(request):
         request.node.dtest.globs.update(
             kd=kd,
             chain=kd.parse_graph("A -- B -- C"),
+            circles=kd.parse_pag("A o-o B; B o-o C"),
             kite=kd.parse_graph("X -- A -- Y -- B -- X; A -- B"),
         )

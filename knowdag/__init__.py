@@ -7,6 +7,8 @@ from knowdag.effects.identification import Identification
 from knowdag.effects.results import PossibleEffect, PossibleEffects
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
 from knowdag.engine.local_tests import local_tests
+from knowdag.engine.pag.graph_repair import PagRepair
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.pictures import draw
 from knowdag.engine.refit import refit
@@ -97,6 +99,7 @@ __all__ = [
     "Or",
     "Order",
     "Pag",
+    "PagRepair",
     "Pairwise",
     "ParseError",
     "PossibleEffect",
@@ -105,6 +108,7 @@ __all__ = [
     "Repair",
     "Resistance",
     "RestrictedClass",
+    "RestrictedPag",
     "Root",
     "Statement",
     "Tiers",

@@ -11,8 +11,9 @@ from typing import Any
 
 from knowdag.formats.json_format import node_value, statement_value
 from knowdag.model.conflict import Conflict
-from knowdag.model.graph import Graph, numbered
+from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.pag import Pag, numbered_any
 
 YES, NO, BAD_INPUT, LIMIT = 0, 1, 2, 3
 _MOST_EDGES_SHOWN = 300
@@ -47,14 +48,14 @@ def section(title: str, rows: Iterable[object]) -> None:
         say("", f"{title}:", *lines)
 
 
-def one_line(graph: Graph) -> str:
+def one_line(graph: Graph | Pag) -> str:
     """Write a graph in the text syntax, on one line."""
-    return "; ".join(numbered(graph).items())
+    return "; ".join(numbered_any(graph).items())
 
 
-def paragraph(graph: Graph) -> list[str]:
+def paragraph(graph: Graph | Pag) -> list[str]:
     """Write a graph for reading, as a few lines that never break an edge."""
-    edges = numbered(graph).items()
+    edges = numbered_any(graph).items()
     if len(edges) > _MOST_EDGES_SHOWN:
         return [f"({len(edges):,} edges; --json has them all)"]
     text = " ".join(f"{edge};".replace(" ", "\0") for edge in edges)[:-1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import Identification
@@ -21,16 +21,18 @@ from knowdag.engine import (
     structure,
 )
 from knowdag.engine.dag_problem import DagProblem
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.problem import Handle, Knowledge, checked_options, handle_like, problem_of
 from knowdag.engine.repair.knowledge import Repair, repairs
 from knowdag.formats import json_format
 from knowdag.formats.files import read_text
-from knowdag.formats.objects import as_graph
+from knowdag.formats.objects import as_any_graph, as_graph
 from knowdag.model.conflict import Conflict
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
 from knowdag.model.node_sets import Nodes
+from knowdag.model.pag import Pag
 from knowdag.model.saving import FilePath, file_name
 from knowdag.model.statements import Clause, Statement
 from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
@@ -576,6 +578,18 @@ class RestrictedClass(Handle[DagProblem]):
         return pictures.svg_unasked(self._problem)
 
 
+@overload
+def restrict(
+    graph: Pag,
+    knowledge: Knowledge = (),
+    *,
+    backend: str = "auto",
+    timeout: float | None = None,
+    budget: int = DEFAULT_BUDGET,
+) -> RestrictedPag: ...  # type: ignore[overload-overlap]
+
+
+@overload
 def restrict(
     graph: Any,
     knowledge: Knowledge = (),
@@ -583,20 +597,32 @@ def restrict(
     backend: str = "auto",
     timeout: float | None = None,
     budget: int = DEFAULT_BUDGET,
-) -> RestrictedClass:
+) -> RestrictedClass: ...
+
+
+def restrict(
+    graph: Any,
+    knowledge: Knowledge = (),
+    *,
+    backend: str = "auto",
+    timeout: float | None = None,
+    budget: int = DEFAULT_BUDGET,
+) -> RestrictedClass | RestrictedPag:
     """Return the class of the graph's DAGs that satisfy the knowledge.
 
     The graph stands for the DAGs that keep its skeleton, directed edges and v-structures; if
     there are none, this raises ``InvalidGraph``. ``backend`` is auto, polytime, sat or asp.
     ``timeout`` limits each query's solving and counting, in seconds; ``budget`` limits the
-    steps of counting.
+    steps of counting. A PAG gives a ``RestrictedPag``, the class of its MAGs.
 
     >>> from knowdag import parse_graph
     >>> rc = restrict(parse_graph("smoking -- bronchitis -- dyspnea"), "smoking ~> dyspnea")
     >>> rc.mpdag()
     <Graph smoking -> bronchitis; bronchitis -> dyspnea>
     """
-    return RestrictedClass(graph, knowledge, backend=backend, timeout=timeout, budget=budget)
+    graph = as_any_graph(graph)
+    kind = RestrictedPag if isinstance(graph, Pag) else RestrictedClass
+    return kind(graph, knowledge, backend=backend, timeout=timeout, budget=budget)
 
 
 def load(
@@ -605,7 +631,12 @@ def load(
     backend: str = "auto",
     timeout: float | None = None,
     budget: int = DEFAULT_BUDGET,
-) -> RestrictedClass:
-    """Read a class that ``RestrictedClass.save`` wrote."""
+) -> Any:
+    """Read a ``RestrictedClass`` or a ``RestrictedPag`` that ``save`` wrote.
+
+    >>> restrict(chain, "A -> B").save("class.json")
+    >>> load("class.json")
+    <RestrictedClass of 3 nodes under 1 statements>
+    """
     graph, knowledge = json_format.read(read_text(path), file_name(path))
-    return RestrictedClass(graph, knowledge, backend=backend, timeout=timeout, budget=budget)
+    return restrict(graph, knowledge, backend=backend, timeout=timeout, budget=budget)
