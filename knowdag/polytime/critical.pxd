@@ -12,6 +12,7 @@ cdef class _EliminationTree:
     @cython.locals(size=view, depth=view, place=int, node=int, parent=int, far=int, equal_hops=bint)
     cdef _grow(self)
 
+    @cython.locals(end=int)
     cdef int _parent(self, int node) except -2
 
     @cython.locals(far=int, slot=int, clear=bint)

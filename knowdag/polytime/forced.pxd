@@ -14,7 +14,7 @@ cdef class Forced:
     cpdef Forced copy(self)
 
     @cython.locals(forward=bint, first=int, last=int, slot=int)
-    cpdef void direct(self, int tail, int head) except *
+    cpdef int direct(self, int tail, int head) except -1
 
     cpdef absorb(self, Forced part, list nodes)
 

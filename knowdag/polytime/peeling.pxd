@@ -16,9 +16,9 @@ cdef class Peeler:
     cdef int _waiting, _node_count, _clause_count, _steps_to_check
 
     @cython.locals(all_heads=view, owners=view, total=int, index=int, tail=int, node=int)
-    cdef void _load(self, clauses, held) except *
+    cdef int _load(self, clauses, held) except -1
 
-    cdef void _block(self, int node) except *
+    cdef int _block(self, int node) except -1
 
     @cython.locals(members=Rows, count=int, first=int, slot=int)
     cdef int _gather_components(self) except -1
@@ -27,17 +27,17 @@ cdef class Peeler:
     cdef int _gather_trunk(self) except -1
 
     @cython.locals(place=int)
-    cdef void _find_leaves(self) except *
+    cdef int _find_leaves(self) except -1
 
-    cpdef void queue(self, int leaf) except *
+    cpdef int queue(self, int leaf) except -1
     cpdef int next_leaf(self) except -2
     cpdef bint peel(self) except -1
 
     @cython.locals(own=int, low=int, high=int, slot=int, other=int, lost=int, left=cython.longlong)
-    cpdef void remove(self, int leaf) except *
+    cpdef int remove(self, int leaf) except -1
 
     @cython.locals(leaf=int, own=int, low=int, high=int, slot=int, other=int, restored=int)
-    cpdef void undo(self, int mark) except *
+    cpdef int undo(self, int mark) except -1
 
     @cython.locals(node=int)
     cpdef hold(self, nodes)
@@ -49,9 +49,9 @@ cdef class Peeler:
     cpdef enable(self, clauses)
 
     @cython.locals(tail=int)
-    cdef void _kill(self, int clause) except *
+    cdef int _kill(self, int clause) except -1
 
-    cdef void _revive(self, int clause) except *
+    cdef int _revive(self, int clause) except -1
 
     @cython.locals(index=int)
     cpdef add_clause(self, int tail, heads)

@@ -11,7 +11,7 @@ from knowdag.model import deadline
 from knowdag.model import statements as st
 from knowdag.model.elimination import FlatChordal
 from knowdag.model.essential import Essential
-from knowdag.model.flat import Rows
+from knowdag.model.flat import Rows, ints
 from knowdag.model.names import Node
 from knowdag.polytime.critical import CriticalSets
 from knowdag.polytime.peeling import Dcc
@@ -204,7 +204,7 @@ def _reduced(
 
 
 def translate_plain(
-    graph: Essential, statements: Iterable[st.Statement], index: dict[Node, int]
+    graph: Essential, statements: Sequence[st.Statement], index: dict[Node, int]
 ) -> list[Demand | None]:
     """Translate direct statements and clauses straight from their names, in O(heads) each.
 
@@ -213,19 +213,25 @@ def translate_plain(
     """
     flat, compelled = graph.flat, graph.compelled
     direct, clause, new = st.Direct, st.Clause, tuple.__new__
+    names: list[Node] = []
+    ends = ints(len(statements))
+    for place, statement in enumerate(statements):
+        if type(statement) is direct:
+            names.extend(st.arguments_of(statement))
+        elif type(statement) is clause:
+            tail, heads = st.arguments_of(statement)
+            names.append(tail)
+            names.extend(_in_any_order(heads))
+        ends[place] = len(names)
+    # In a loop of their own, the lookups wait for memory together: twice as fast.
+    numbers = [index.get(name) for name in names]
     demands: list[Demand | None] = []
-    for statement in statements:
-        try:
-            if type(statement) is direct:
-                numbers = [index[statement.head]]
-            elif type(statement) is clause:
-                numbers = [index[head] for head in _in_any_order(statement.heads)]
-            else:
-                demands.append(None)
-                continue
-            clauses = _reduced(flat, compelled, index[statement.tail], numbers)
-        except KeyError:
+    start = 0
+    for place in range(len(ends)):
+        own = numbers[start + 1 : ends[place]]
+        if start == ends[place] or numbers[start] is None or None in own:
             demands.append(None)
         else:
-            demands.append(new(Demand, (clauses, ())))
+            demands.append(new(Demand, (_reduced(flat, compelled, numbers[start], own), ())))
+        start = ends[place]
     return demands
