@@ -10,14 +10,15 @@ from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum, all_of
 from knowdag.model.statements import Clause, Direct, Or, Statement
-from knowdag.polytime.cases import chosen, common_to_options, narrowed
+from knowdag.polytime.cases import all_cases, chosen, common_to, narrowed
 from knowdag.polytime.forced import Forced
 from knowdag.polytime.listing import peeling_orders
-from knowdag.polytime.peeling import Dcc, Peeler, witness_order
+from knowdag.polytime.peeling import Dcc, Peeler, is_consistent, witness_order
 from knowdag.polytime.solver import PolytimeSolver
 from knowdag.polytime.translation import Demand
 
 _LARGEST_COMPONENT_LEFT_TO_SAT = 128
+_MOST_CASES_PEELED = 64
 _FIRST_ARCS_DOUBTED = 8
 
 
@@ -82,6 +83,18 @@ class HybridSolver(PolytimeSolver, Optimiser):
     def _held(self) -> set[int]:
         return _mentioned(Demand((), tuple(self.choices)).nested_clauses())
 
+    @cached_property
+    def _components(self) -> list[list[int]]:
+        """The chain components that the choices speak of."""
+        flat = self.essential.flat
+        return [flat.members().row(first) for first in {flat.component[n] for n in self._held}]
+
+    @cached_property
+    def _cases(self) -> list[tuple[Dcc, ...]] | None:
+        """Every way to meet the choices, if peeling each of them is quicker than SAT."""
+        large = any(len(nodes) > _LARGEST_COMPONENT_LEFT_TO_SAT for nodes in self._components)
+        return all_cases(self.choices, _MOST_CASES_PEELED) if large else None
+
     def _kernel(self, nodes: Iterable[int] = ()) -> _Kernel:
         """Return a kernel that holds these nodes and those of all the choices."""
         nodes = set(nodes)
@@ -113,6 +126,9 @@ class HybridSolver(PolytimeSolver, Optimiser):
         try:
             return super().core(active, extra)
         except UnsupportedQuery:
+            if extra is None and self._cases and active == self.everything():
+                peels = (is_consistent(self.essential, [*self.clauses, *c]) for c in self._cases)
+                return None if any(peels) else list(active)
             kernel, extra = self._posed(extra)
         return kernel.sat.core(active, extra)
 
@@ -120,12 +136,12 @@ class HybridSolver(PolytimeSolver, Optimiser):
     def directions(self) -> Forced:
         if not self.choices:
             return self.decomposition.forced
-        flat = self.essential.flat
-        touched = [flat.members().row(first) for first in {flat.component[n] for n in self._held}]
-        small = [nodes for nodes in touched if len(nodes) <= _LARGEST_COMPONENT_LEFT_TO_SAT]
+        if self._cases:
+            return common_to(self.decomposition, self._cases).forced
+        small = [c for c in self._components if len(c) <= _LARGEST_COMPONENT_LEFT_TO_SAT]
         kernel = self._kernel(node for nodes in small for node in nodes)
         backbone = kernel.arcs(kernel.sat.forced())
-        if len(small) < len(touched):
+        if len(small) < len(self._components):
             return self._directions_beyond(kernel, backbone)
         forced = self.decomposition.forced.copy()
         for arc in backbone:
@@ -141,7 +157,7 @@ class HybridSolver(PolytimeSolver, Optimiser):
         """
         sure = narrowed(self.decomposition, [(tail, (head,)) for tail, head in backbone])
         for choice in self.choices:
-            sure = common_to_options(sure, choice)
+            sure = common_to(sure, [option.clauses for option in choice])
 
         def forced_by(model: Orientation) -> Forced:
             arcs = set(kernel.arcs(kernel.graph.oriented(model).arcs))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from knowdag.model.pdag import Edge
 from knowdag.polytime.decomposition import Decomposition, Narrowing
@@ -15,14 +15,25 @@ def narrowed(basis: Decomposition, more: Sequence[Dcc]) -> Decomposition:
     return Decomposition(basis.graph, basis.clauses, Narrowing(basis, more).forced)
 
 
-def common_to_options(basis: Decomposition, choice: Choice) -> Decomposition:
-    """Return the class that also has the arcs which every possible option forces.
+def all_cases(choices: Sequence[Choice], most: int) -> list[tuple[Dcc, ...]] | None:
+    """Return the clauses of each way to pick the options, or None if there are over ``most``."""
+    cases: list[tuple[Dcc, ...]] = [()]
+    for choice in choices:
+        picks: list[tuple[Dcc, ...]] = []
+        for option in choice:
+            inner = all_cases(option.choices, most)
+            if inner is None or len(cases) * (len(picks) + len(inner)) > most:
+                return None
+            picks += [option.clauses + clauses for clauses in inner]
+        cases = [case + pick for case in cases for pick in picks]
+    return cases
 
-    Choices inside an option are passed over, so more may be forced.
-    """
+
+def common_to(basis: Decomposition, cases: Iterable[Sequence[Dcc]]) -> Decomposition:
+    """Return the class that also has the arcs which every possible case forces."""
     common = None
-    for option in choice:
-        narrowing = Narrowing(basis, option.clauses)
+    for case in cases:
+        narrowing = Narrowing(basis, case)
         if narrowing.consistent:
             common = common or narrowing.forced.copy()
             common.intersect(narrowing.forced)
