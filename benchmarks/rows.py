@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from benchmarks import ours, peers
-from benchmarks.measure import Task
+from benchmarks.measure import Task, released
 
 
 class Row(NamedTuple):
@@ -46,6 +46,17 @@ def closure() -> Iterator[Row]:
         yield Row(title, task, "plain clingo", (peers.clingo, "mpdag", name, "ancestral", 30))
         yield Row(title, task, "our SAT", (*task, "sat"))
         yield Row(title, task, "our ASP", (*task, "asp"))
+
+
+def sat_oracle() -> Iterator[Row]:
+    """The SAT oracle."""
+    title, inputs = "MPDAG of chordal:300, 30 ancestral", ("mpdag", "chordal:300", "ancestral", 30)
+    task = _q(*inputs, "sat")
+    yield Row(title, task, "a2104b8", released(task), 1 / 10)
+    yield Row(title, task, "plain clingo", (peers.clingo, *inputs), 3)
+    yield Row(
+        "MPDAG of chordal:1000, `order` of all", _q("mpdag", "chordal:1000", "order", 0, "sat")
+    )
 
 
 def many_statements() -> Iterator[Row]:
@@ -154,4 +165,13 @@ def start_up() -> Iterator[Row]:
 SHAPES = ("chordal", "path", "star")
 SMALL_CLASS = "sparse:21"
 LARGE_CLASS = "sparse:55"
-SECTIONS = (closure, many_statements, counting, listing, beyond_clauses, growth, start_up)
+SECTIONS = (
+    closure,
+    sat_oracle,
+    many_statements,
+    counting,
+    listing,
+    beyond_clauses,
+    growth,
+    start_up,
+)

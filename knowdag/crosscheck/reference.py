@@ -10,7 +10,7 @@ from itertools import islice
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.linear import LinearModel
-from knowdag.engine.restricted import RestrictedClass, restrict
+from knowdag.engine.restricted import RestrictedClass
 from knowdag.model.graph import Graph
 from knowdag.model.solver import all_of
 from knowdag.model.statements import Direct, Not, Statement
@@ -40,7 +40,7 @@ class Reference:
 
     @cached_property
     def _oracle(self) -> RestrictedClass:
-        return restrict(self.graph, backend="sat")
+        return RestrictedClass(self.graph, backend="sat")
 
     def adding(self, statement: Statement) -> Reference:
         """Return what is true under one more statement, sharing what is known of the graph."""

@@ -43,7 +43,8 @@ def _judge(answer: tuple[RestrictedClass, Sequence[Step]], truth: Reference) -> 
 def _reloaded(rc: RestrictedClass) -> RestrictedClass:
     with tempfile.TemporaryDirectory() as folder:
         rc.save(path := os.path.join(folder, "class.json"))
-        return load(path, backend=problem_of(rc).options.backend)
+        again: RestrictedClass = load(path, backend=problem_of(rc).options.backend)
+    return again
 
 
 def _ask(rc: RestrictedClass, step: Step, truth: Reference) -> None:

@@ -130,6 +130,20 @@ class CnfSolver(Optimiser):
         cnf, literals = self._complete
         return cnf.top, [*cnf.clauses, *([literal] for literal in literals)]
 
+    def dimacs(self, meanings: Sequence[str], members: str) -> str:
+        """Write those clauses. ``meanings`` are one line for each of the first variables."""
+        variables, clauses = self.clauses()
+        rows = [
+            f"c The models, projected on the first {len(meanings)} variables, are the {members}.",
+            *(f"c var {number} {meaning}" for number, meaning in enumerate(meanings, 1)),
+            " ".join(["c p show", *map(str, range(1, len(meanings) + 1)), "0"]),
+            f"p cnf {variables} {len(clauses)}",
+        ]
+        for clause in clauses:
+            deadline.check()
+            rows.append(" ".join(map(str, [*clause, 0])))
+        return "\n".join(rows) + "\n"
+
     def orientations(self, columns: Sequence[int] | None = None) -> Iterator[Orientation]:
         """With ``columns``, yield one model for each way to set just those variables."""
         if columns is None:

@@ -31,16 +31,8 @@ def to_json(problem: DagProblem) -> str:
 @timed
 def to_dimacs(problem: DagProblem) -> str:
     """Return the SAT encoding. Variable j + 1 is true where ``edges[j]`` runs forwards."""
-    variables, clauses = SatSolver(problem.numbered.pdag, problem.statements).clauses()
-    edges = list(enumerate(problem.graph.undirected, 1))
-    rows = [
-        f"c The models, projected on the first {len(edges)} variables, are the DAGs.",
-        *(f"c var {number} {quote(a)} -> {quote(b)}" for number, (a, b) in edges),
-        " ".join(["c p show", *(str(number) for number, _ in edges), "0"]),
-        f"p cnf {variables} {len(clauses)}",
-        *(" ".join(map(str, [*clause, 0])) for clause in clauses),
-    ]
-    return "\n".join(rows) + "\n"
+    meanings = [f"{quote(a)} -> {quote(b)}" for a, b in problem.graph.undirected]
+    return SatSolver(problem.numbered.pdag, problem.statements).dimacs(meanings, "DAGs")
 
 
 @timed

@@ -586,7 +586,7 @@ def restrict(
     backend: str = "auto",
     timeout: float | None = None,
     budget: int = DEFAULT_BUDGET,
-) -> RestrictedPag: ...  # type: ignore[overload-overlap]
+) -> RestrictedPag: ...
 
 
 @overload

@@ -1,6 +1,7 @@
 """Every public query stops at its deadline, by a clock that counts work instead of time."""
 
 import inspect
+import pickle
 import random
 import sys
 import threading
@@ -52,6 +53,9 @@ def work_clock():
 
 @cache
 def shape(name):
+    if name == "pag":
+        arcs = "X2 -> X1 <- X3; X1 -> X9; X2 -> X4 -> X5 -> X6; X4 -> X6; X3 -> X7 -> X8"
+        return kd.project(kd.parse_graph(arcs), ()).pag(), kd.parse_knowledge("X4 ~> X6; X8 !~> X3")
     graph = complete(9).relabel([f"X{n}" for n in range(1, 10)])
     if name != "clique":
         graph = crosscheck.random_chordal(100, 3, seed=1)
@@ -120,20 +124,33 @@ QUERIES = {
     "draw": plain("draw"),
 }
 FUNCTIONS = {
-    "refit": lambda rc, seconds: kd.refit(rc.graph, rc.knowledge, data(rc.graph), timeout=seconds),
+    "local_tests": lambda rc, seconds: kd.local_tests(
+        crosscheck.random_dag(40, 60), DATA[:, :40], timeout=seconds
+    ),
+    "refit": lambda rc, seconds: kd.refit(
+        None, "X1 ~> X2 or X3 -> X4", {f"X{n}": DATA[:, n] for n in range(8)}, timeout=seconds
+    ),
     "repair_graph": lambda rc, seconds: kd.repair_graph(
         kd.Graph(edge[:: 1 if n % 3 else -1] for n, edge in enumerate(rc.graph.undirected)),
         timeout=seconds,
     ),
 }
+ON_PAGS = {
+    **{name: ask for name, ask in QUERIES.items() if hasattr(kd.RestrictedPag, name)},
+    "essential": plain("essential"),
+    "mags": lambda rp: some(rp.mags()),
+    "is_separated": plain("is_separated", "X1", "X9"),
+    "possible_effects": lambda rp: rp.possible_effects("X1", "X9", data(rp.graph)),
+}
 NO_QUERIES = {"graph", "knowledge", "backend", "edges", "add", "restrict", "load"}
 # At the deadline these may give their best so far, and say so.
 ANYTIME = {"repair", "repairs", "repair_graph", "refit", "possible_effects"}
-LAZY = {"dags", "dag_batches", "sample_batches", "conflicts", "adjustment_sets", "pairwise"}
+LAZY = {"dags", "mags", "dag_batches", "sample_batches", "conflicts", "adjustment_sets", "pairwise"}
 BY_ORACLES = ("conflict", "mpdag", "why", "redundant", "dags", "repair")
 
 
 def test_no_query_is_left_out():
+    assert {name for name in dir(kd.RestrictedPag) if name[0] != "_"} - NO_QUERIES == {*ON_PAGS}
     members = {name for name in dir(kd.RestrictedClass) if not name.startswith("_")}
     functions = {name: getattr(kd, name) for name in kd.__all__}
     timed = {
@@ -147,10 +164,11 @@ def test_no_query_is_left_out():
 def ask(name, shape_name, backend, seconds):
     """Return the clock after a query on a new class, and whether the query gave up."""
     graph, knowledge = shape(shape_name)
-    graph = kd.Graph(graph.directed, graph.undirected, graph.nodes)
+    graph = pickle.loads(pickle.dumps(graph))
+    queries = ON_PAGS if shape_name == "pag" else QUERIES
     rc = kd.restrict(graph, knowledge, backend=backend, timeout=seconds)
     with work_clock() as clock, suppress(deadline.TimedOut):
-        QUERIES[name](rc) if name in QUERIES else FUNCTIONS[name](rc, seconds)
+        queries[name](rc) if name in queries else FUNCTIONS[name](rc, seconds)
         return clock, False
     return clock, True
 
@@ -158,13 +176,17 @@ def ask(name, shape_name, backend, seconds):
 @pytest.mark.parametrize(
     ("name", "shape_name", "backend"),
     [
-        *((name, s, "auto") for name in (*QUERIES, *FUNCTIONS) for s in ("clique", "chordal")),
+        *((name, "clique", "auto") for name in (*QUERIES, *FUNCTIONS)),
+        *((name, "chordal", "auto") for name in QUERIES),
+        *((name, "pag", "auto") for name in ON_PAGS),
         *((name, "clique", backend) for name in BY_ORACLES for backend in ("sat", "asp")),
     ],
 )
 def test_it_stops_at_its_deadline(name, shape_name, backend, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    ask(name, "clique", backend, None)  # Imports are not the query's work.
+    ask(
+        name, "pag" if shape_name == "pag" else "clique", backend, None
+    )  # Imports are not the query's work.
     whole, gave_up = ask(name, shape_name, backend, 1e9)
     assert not gave_up
     assert max(b - a for a, b in pairwise(whole.readings)) < LONGEST_STRETCH
