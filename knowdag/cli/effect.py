@@ -7,133 +7,172 @@ from typing import Any
 
 import click
 
+from knowdag.cli.adjusting import Question, Report, graphical_report
+from knowdag.cli.data import Sample, takes_sample
 from knowdag.cli.output import NO, YES, nodes_value, say, say_json, section, tuples_value
-from knowdag.cli.problem import Problem, takes_problem
+from knowdag.cli.paths import OUTPUT_FILE
+from knowdag.cli.problem import Decorator, Problem, takes_problem
 from knowdag.effects.results import PossibleEffects, plot_size, records
-from knowdag.engine.effect_queries import ADJUSTMENT_KINDS
+from knowdag.engine.effect_queries import LISTING_KINDS
 from knowdag.engine.ida import METHODS
+from knowdag.engine.local_tests import rejection_note
+from knowdag.engine.pag.restricted import RestrictedPag
+from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.json_format import node_value
-from knowdag.model.errors import UnsupportedQuery
-from knowdag.model.names import Node, quote
+from knowdag.model.errors import UnsupportedQuery, warn
+from knowdag.model.names import Node, NodeFinder, listing
+from knowdag.model.node_sets import node_numbers
+
+_METHOD_HELP = (
+    "local (or joint): a case for each choice of the treatments' parents, adjusted for them. "
+    "optimal: the same cases, with less variance. minimal: the fewest cases, likewise. "
+    "[default: local]"
+)
+
+
+def _nodes_option(*names: str, help: str) -> Decorator:
+    return click.option(*names, multiple=True, metavar="NODES", help=help)
 
 
 @click.command()
+@_nodes_option("-x", "--treatment", "xs", help="Several give a joint effect.")
+@_nodes_option("-y", "--outcome", "ys", help="One or several.")
+@_nodes_option("-z", "--adjust", "zs", help="Test this set, and estimate with it; '' is empty.")
+@_nodes_option("--include", help="Nodes that an adjustment set must hold.")
+@_nodes_option("--exclude", help="Nodes that an adjustment set must avoid.")
+@click.option("--sets", type=click.Choice(LISTING_KINDS), help="List these adjustment sets.")
 @click.option(
-    "-x",
-    "--treatment",
-    "xs",
-    multiple=True,
-    required=True,
-    metavar="NODE",
-    help="Repeat for a joint effect.",
+    "--limit",
+    type=click.IntRange(1),
+    default=100,
+    metavar="N",
+    help="The most sets to list. [default: 100]",
 )
+@click.option("--method", type=click.Choice(METHODS), default="local", help=_METHOD_HELP)
 @click.option(
-    "-y", "--outcome", "ys", multiple=True, required=True, metavar="NODE", help="Repeatable."
+    "--plot", type=OUTPUT_FILE, metavar="FILE", help="Draw the possible effects as PNG, SVG or PDF."
 )
-@click.option(
-    "-z",
-    "--adjust",
-    "zs",
-    multiple=True,
-    metavar="NODE",
-    help="Test these nodes as an adjustment set.",
-)
-@click.option("--data", metavar="FILE", help="A table with a column for each node.")
-@click.option("--covariance", metavar="FILE", help="A covariance matrix, in place of data.")
-@click.option(
-    "--sample-size", type=click.IntRange(1), metavar="N", help="The rows behind the covariance."
-)
-@click.option("--method", type=click.Choice(METHODS), default="local", help="[default: local]")
-@click.option("--plot", metavar="FILE", help="Draw the possible effects as PNG, SVG or PDF.")
+@takes_sample
 @takes_problem
 def effect(
     problem: Problem,
-    xs: Sequence[str],
-    ys: Sequence[str],
-    zs: Sequence[str],
-    data: str | None,
-    covariance: str | None,
-    sample_size: int | None,
+    sample: Sample,
+    sets: str | None,
+    limit: int,
     method: str,
     plot: str | None,
+    **nodes: Sequence[str],
 ) -> int:
-    """Identify an effect, adjust for it, and estimate its values."""
-    if data is None and covariance is None and (plot or sample_size):
+    """Identify an effect, adjust for it, and estimate its values.
+
+    NODES is a name or a comma list, and each such option may be repeated. A dagitty file's
+    exposure, outcome and adjusted marks are the defaults of -x, -y and -z.
+
+    \b
+    Example: knowdag effect graph.txt -k 'age -> dose' -x dose -y pain --data trial.csv
+    """
+    has_data = sample.data is not None or sample.covariance is not None
+    if not has_data and (plot or sample.sample_size):
         raise click.UsageError("--plot and --sample-size need --data or --covariance")
-    rc = problem.restricted()
-    x, y = (nodes[0] if len(nodes) == 1 else list(nodes) for nodes in (xs, ys))
+    if sample.data is None and (sample.categorical or sample.drop_incomplete):
+        raise click.UsageError("--categorical and --drop-incomplete need --data")
+    rc = problem.restricted_any()
+    if isinstance(rc, RestrictedPag) and method != "local":
+        raise click.UsageError("--method does not apply to a PAG, whose estimate uses one set")
+    find = NodeFinder({node: place for place, node in enumerate(rc.graph.nodes)})
+    question, marks = _question(problem, find, **nodes)
     try:
-        result, lines = _graphical(rc, x, y, zs)
+        report = graphical_report(rc, question, sets, limit)
     except UnsupportedQuery as refusal:
-        if zs or (data is None and covariance is None):
+        asks_for_sets = sets or question.z is not None or question.is_limited
+        if not has_data or asks_for_sets or isinstance(rc, RestrictedPag):
             raise
-        result, lines = {"identifiable": None}, [f"Identifiability is not decided: {refusal}"]
+        report = Report({"identifiable": None}, [f"Identifiability is not decided: {refusal}"])
+    result, lines = report.values, [*marks, *report.lines]
     effects = None
-    if data is not None or covariance is not None:
-        from knowdag.formats.data import DataFile
-
-        files = (
-            None if path is None else DataFile(path, problem.encoding)
-            for path in (data, covariance)
-        )
-        effects = rc.possible_effects(
-            x, y, next(files), next(files), method, sample_size=sample_size
-        )
-        result |= {"effects": _effects_value(effects), "bounds": effects.bounds}
-    if effects is not None and plot:
-        from knowdag.drawing.figures import new_figure, save_figure
-
-        figure = new_figure(plot, *plot_size(effects))
-        effects.plot(figure.subplots())
-        save_figure(figure, plot)
+    if has_data and report.bars_estimates:
+        result |= {"effects": [], "bounds": None, "notes": []}
+        lines += ["", "So there is no estimate."]
+    elif has_data:
+        source = sample.arguments(problem, rc.graph.nodes, problem.renaming)
+        if isinstance(rc, RestrictedPag):
+            effects = rc.possible_effects(question.x, question.y, **source, adjust=report.adjust)
+        else:
+            effects = _estimate(rc, question, source, method=method, adjust=report.adjust)
+        result |= {"effects": _value(effects), "bounds": effects.bounds, "notes": effects.notes}
+        if plot:
+            _plot(effects, plot)
     if problem.as_json:
         say_json({"consistent": True, **result})
     else:
         say(*lines)
         if effects is not None:
             section("Possible effects, with 95% intervals", str(effects).split("\n"))
-        if effects is not None and len(xs) == len(ys) == 1:
-            say("", "Bounds: {:.4g} to {:.4g}".format(*effects.bounds))
-    return NO if result.get("adjusts") is False else YES
+            if isinstance(effects.values[0], float):
+                say("", "Bounds: {:.4g} to {:.4g}".format(*effects.bounds))
+    return NO if result.get("adjusts") is False or (has_data and effects is None) else YES
 
 
-def _graphical(
-    rc: RestrictedClass, x: Any, y: Any, zs: Sequence[str]
-) -> tuple[dict[str, Any], list[str]]:
-    found = rc.identify(x, y)
-    sets = {kind: rc.adjustment_set(x, y, kind) for kind in ADJUSTMENT_KINDS}
-    result: dict[str, Any] = {
-        "identifiable": found.identifiable,
-        "formula": str(found) if found else None,
-        "latex": found.latex() if found else None,
-        "path": None if found else nodes_value(found.path),
-        "adjustment_sets": {kind: nodes_value(nodes) for kind, nodes in sets.items()},
-    }
-    lines = ["The effect is identifiable:", f"  {found}"] if found else [str(found)]
-    if found and (obstacle := rc.adjustment_failure(x, y)):
-        lines += ["", str(obstacle)]
-    elif found:
-        lines += [
-            "",
-            "Adjustment sets:",
-            *(f"  {k + ':':11}{_braced(s or ())}" for k, s in sets.items()),
-        ]
-    if zs:
-        failure = rc.adjustment_failure(x, y, list(zs))
-        result |= {"adjusts": failure is None, "reason": failure and str(failure)}
-        lines += [
-            "",
-            f"{_braced(zs)} " + (f"does not adjust. {failure}" if failure else "adjusts."),
-        ]
-    return result, lines
+def _question(
+    problem: Problem, find: NodeFinder, **typed: Sequence[str]
+) -> tuple[Question, list[str]]:
+    """Return what was asked, and a line on what the graph file's marks supplied."""
+    nodes = {option: _split(texts, find) for option, texts in typed.items()}
+    taken = []
+    for option, flag, mark in (("xs", "x", "exposure"), ("ys", "y", "outcome")):
+        if not typed[option]:
+            nodes[option] = list(problem.roles.get(mark, ()))
+            if not nodes[option]:
+                raise click.UsageError(f"Missing option '-{flag}': the graph marks no {mark}.")
+            taken.append(f"-{flag} {listing(nodes[option], ',')}")
+    z = nodes["zs"] if typed["zs"] else None
+    if z is None and not (typed["include"] or typed["exclude"]):
+        ends = set(map(find, [*nodes["xs"], *nodes["ys"]]))
+        if z := [n for n in problem.roles.get("adjusted", ()) if find(n) not in ends] or None:
+            taken.append(f"-z {listing(z, ',')}")
+    x, y = (own[0] if len(own) == 1 else own for own in (nodes["xs"], nodes["ys"]))
+    marks = [f"From the graph's marks: {' '.join(taken)}", ""] if taken else []
+    return Question(x, y, z, nodes["include"], nodes["exclude"]), marks
 
 
-def _braced(nodes: Sequence[Node] | frozenset[Node]) -> str:
-    return "{" + ", ".join(map(quote, nodes)) + "}"
+def _split(texts: Sequence[str], find: NodeFinder) -> list[Node]:
+    """Take a text as a comma list, unless a node has that very name."""
+    names: list[Node] = []
+    for text in texts:
+        is_node = find.quietly(text) is not None
+        names += [text] if is_node else filter(None, map(str.strip, text.split(",")))
+    return names
 
 
-def _effects_value(effects: PossibleEffects) -> list[dict[str, Any]]:
+def _estimate(
+    rc: RestrictedClass, question: Question, source: dict[str, Any], **options: Any
+) -> PossibleEffects:
+    """Read the file once, both for the estimates and to test the graph."""
+    from knowdag.formats.data import Covariances, Data
+
+    opened: Data | Covariances
+    if source["data"] is not None:
+        opened = source["data"] = Data(source["data"], rc.graph, source["categorical"])
+    else:
+        opened = source["covariance"] = Covariances(source["covariance"], rc.graph)
+    effects = rc.possible_effects(question.x, question.y, **source, **options)
+    ends = node_numbers(problem_of(rc).numbered, [*effects.treatments, *effects.outcomes])
+    size, drop = source["sample_size"], source["drop_incomplete"]
+    if note := rejection_note(rc.graph, opened, size, ends, drop_incomplete=drop):
+        warn(note)
+    return effects
+
+
+def _plot(effects: PossibleEffects, path: str) -> None:
+    from knowdag.drawing.figures import new_figure, save_figure
+
+    figure = new_figure(path, *plot_size(effects))
+    effects.plot(figure.subplots())
+    save_figure(figure, path)
+
+
+def _value(effects: PossibleEffects) -> list[dict[str, Any]]:
     return [
         record
         | {key: node_value(record[key]) for key in ("treatment", "outcome")}

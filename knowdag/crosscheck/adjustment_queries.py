@@ -77,8 +77,11 @@ def _potential_leaves(answer: Any, truth: Reference) -> None:
     expect(set(answer), set(cpdag.nodes) - set.intersection(*tails))
 
 
-def _hiding(rc: RestrictedClass, hidden: Iterable[Node]) -> RestrictedClass:
+def hiding(rc: RestrictedClass, hidden: Collection[Node] = ()) -> RestrictedClass:
+    """Return the class with just these nodes hidden: the judges know of no others."""
     graph = rc.graph
+    if graph.hidden == set(hidden):
+        return rc
     return restrict(Graph(graph.directed, graph.undirected, graph.nodes, hidden), rc.knowledge)
 
 
@@ -101,7 +104,7 @@ def _least(sets: Sequence[frozenset[Node]]) -> list[frozenset[Node]]:
 
 def _listing(kind: str) -> Query:
     def ask(rc: RestrictedClass, xs: Any, ys: Any, hidden: Any, *limits: Any) -> Any:
-        return list(_hiding(rc, hidden).adjustment_sets(xs, ys, kind, *limits))
+        return list(hiding(rc, hidden).adjustment_sets(xs, ys, kind, *limits))
 
     def judge(answer: Any, truth: Reference) -> None:
         found, valid = list(map(frozenset, answer)), _permitted_sets(truth)
@@ -113,7 +116,7 @@ def _listing(kind: str) -> Query:
 
 def _limited_set(kind: str) -> Query:
     def ask(rc: RestrictedClass, xs: Any, ys: Any, hidden: Any, *limits: Any) -> Any:
-        return _hiding(rc, hidden).adjustment_set(xs, ys, kind, *limits)
+        return hiding(rc, hidden).adjustment_set(xs, ys, kind, *limits)
 
     def judge(answer: Any, truth: Reference) -> None:
         valid = _permitted_sets(truth)

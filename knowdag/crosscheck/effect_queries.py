@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from knowdag.crosscheck.adjustment_queries import hiding
 from knowdag.crosscheck.linear import agreeing
 from knowdag.crosscheck.query import Query, expect, require, subsets
 from knowdag.crosscheck.reference import Reference
@@ -60,12 +61,12 @@ def _adjustment_set(kind: str) -> Query:
             for zs in valid:
                 require((own <= truth.model.variance(xs, ys, zs) + 1e-9).all(), "less variance", zs)
 
-    return Query(lambda rc, xs, ys: rc.adjustment_set(xs, ys, kind), judge, _SETS, _CLAUSAL)
+    return Query(lambda rc, xs, ys: hiding(rc).adjustment_set(xs, ys, kind), judge, _SETS, _CLAUSAL)
 
 
 def _possible_effects(method: str) -> Query:
     def ask(rc: RestrictedClass, xs: list[Node], ys: list[Node], covariance: Any) -> Any:
-        return rc.possible_effects(xs, ys, covariance=covariance, method=method)
+        return hiding(rc).possible_effects(xs, ys, covariance=covariance, method=method)
 
     def judge(answer: Any, truth: Reference) -> None:
         effects = _effects(truth)
@@ -93,9 +94,14 @@ EFFECT_QUERIES = {
     "parent-sets": Query(
         RestrictedClass.parent_sets, _parent_sets, ("x",), ("consistent", "listed")
     ),
-    "identifiable": Query(RestrictedClass.is_identifiable, _identifiable, _SETS, _CLAUSAL),
+    "identifiable": Query(
+        lambda rc, *sets: hiding(rc).is_identifiable(*sets), _identifiable, _SETS, _CLAUSAL
+    ),
     "adjusts": Query(
-        RestrictedClass.is_adjustment_set, _is_adjustment_set, (*_SETS, "covariates"), _CLAUSAL
+        lambda rc, *sets: hiding(rc).is_adjustment_set(*sets),
+        _is_adjustment_set,
+        (*_SETS, "covariates"),
+        _CLAUSAL,
     ),
     **{f"{kind}-set": _adjustment_set(kind) for kind in ADJUSTMENT_KINDS},
     **{

@@ -9,20 +9,32 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from knowdag.effects.paths import (
     Adjacency,
     describe_path,
     offending_path,
     possible_ancestors,
-    search,
     why_open,
 )
 from knowdag.effects.separators import Separators
+from knowdag.model.caching import cached_property
+from knowdag.model.flat import Edges, edges_of, ints
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
-from knowdag.model.separation import ABOVE_GIVEN, FREE, GIVEN, GOAL, Dag, open_walks, roles_of
+from knowdag.model.separation import (
+    ABOVE_GIVEN,
+    DOWNWARD,
+    FREE,
+    GIVEN,
+    GOAL,
+    UPWARD,
+    Dag,
+    dag_with,
+    open_walks,
+    reached,
+    roles_of,
+)
 
 
 @dataclass(frozen=True)
@@ -61,21 +73,24 @@ class Adjustment:
         self.xs, self.ys = xs, ys
         self.include, self.exclude = set(include), set(exclude)
         self._hidden = numbered(mpdag).hidden
-        self._in_mpdag, self._in_dag = Adjacency(mpdag), Adjacency(dag)
-        self.offending = offending_path(self._in_mpdag, xs, ys)
+        self._edges = numbered(mpdag).pdag
+        self.offending = offending_path(Adjacency(mpdag), xs, ys) if self._edges.lines else []
 
     @cached_property
     def causal(self) -> set[int]:
         """The nodes after the treatments on proper causal paths."""
-        above = search(self.ys, self._in_dag.parents.__getitem__, set(self.xs))
-        children = self._in_dag.children
-        below = search(self.xs, lambda node: filter(above.__contains__, children[node]))
-        return below.keys() - set(self.xs)
+        dag = self._whole_dag
+        return reached(dag, self.xs, DOWNWARD) & reached(dag, self.ys, UPWARD, self.xs)
 
     @cached_property
     def forbidden(self) -> set[int]:
         """The possible descendants of those nodes, for an identifiable effect."""
-        return set(search(self.causal, self._in_mpdag.onward))
+        size, arcs, lines = self._edges
+        if not lines:
+            return reached(self._whole_dag, self.causal, DOWNWARD)
+        lines = edges_of(lines)
+        onward = dag_with(size, lines + Edges(lines.heads, lines.tails) + arcs)
+        return reached(onward, self.causal, DOWNWARD)
 
     @cached_property
     def separators(self) -> Separators:
@@ -100,7 +115,7 @@ class Adjustment:
     def canonical(self) -> set[int]:
         """The permitted possible ancestors of treatments, outcomes and included nodes."""
         ends = [*self.xs, *self.ys, *self.include]
-        return possible_ancestors(self._in_mpdag, ends) - self.separators.barred
+        return possible_ancestors(Adjacency(self.mpdag), ends) - self.separators.barred
 
     def minimal(self) -> set[int]:
         """A set with no node to spare, the included ones apart."""
@@ -117,15 +132,23 @@ class Adjustment:
         return best if len(caused) == len(self.ys) else self.separators.narrowed(best).minimal()
 
     @cached_property
+    def _whole_dag(self) -> Dag:
+        return dag_with(self._edges.size, numbered(self.dag).pdag.arcs)
+
+    @cached_property
     def _back_door_graph(self) -> Dag:
         """The DAG without the first edges of the proper causal paths."""
-        parents, children = list(self._in_dag.parents), list(self._in_dag.children)
-        treatments = set(self.xs)
-        for node in self.causal:
-            parents[node] = [parent for parent in parents[node] if parent not in treatments]
-        for x in self.xs:
-            children[x] = [child for child in children[x] if child not in self.causal]
-        return Dag(parents, children)
+        dag = dag_with(self._edges.size, numbered(self.dag).pdag.arcs)
+        for rows, ends, others in (
+            (dag.up, self.causal, self.xs),
+            (dag.down, self.xs, self.causal),
+        ):
+            is_other = ints(dag.size)
+            for node in others:
+                is_other[node] = 1
+            for node in ends:
+                rows.keep(node, is_other, False)
+        return dag
 
     def _unusable(self, zs: Collection[int]) -> AdjustmentFailure | None:
         if self.offending:
@@ -141,12 +164,12 @@ class Adjustment:
     def _open_path(self, zs: Collection[int]) -> AdjustmentFailure | None:
         """With colliders open above the set, a shortest open walk is a path."""
         graph = self._back_door_graph
-        above = search(zs, graph.parents.__getitem__)
+        above = reached(graph, zs, UPWARD)
         layers = (ABOVE_GIVEN, above), (GIVEN, zs), (GOAL, self.ys)
-        path = open_walks(graph, self.xs, roles_of(len(graph.parents), FREE, *layers)).path()
+        path = open_walks(graph, self.xs, roles_of(graph.size, FREE, *layers)).path()
         if not path:
             return None
-        siblings = self._in_mpdag.siblings
+        siblings = Adjacency(self.mpdag).siblings
         is_open = any(path[place - 1] in siblings[path[place]] for place in range(1, len(path)))
         where = " in a DAG of the class" if is_open else ""
         reason = f"The non-causal path {describe_path(self.dag, path)}{where} stays open."

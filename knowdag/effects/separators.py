@@ -9,15 +9,17 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeVar
 
-from knowdag.effects.paths import search
 from knowdag.model.separation import (
     ABOVE_GIVEN,
     CLOSED,
     FREE,
     GIVEN,
     GOAL,
+    UPWARD,
     Dag,
+    assign,
     open_walks,
+    reached,
     roles_of,
 )
 
@@ -35,15 +37,15 @@ class Separators:
     ) -> None:
         self.dag, self.xs, self.ys = dag, xs, ys
         self.required, self.barred = required, barred
-        self.size = len(dag.parents)
-        ancestors = search([*xs, *ys, *required], dag.parents.__getitem__)
-        self.ancestral = ancestors.keys() - barred
+        self.size = dag.size
+        ancestors = reached(dag, [*xs, *ys, *required], UPWARD)
+        self.ancestral = ancestors - barred
         # With these roles, open walks follow the edges of the ancestors' moral graph.
         self._moral = roles_of(self.size, CLOSED, (ABOVE_GIVEN, ancestors), (GIVEN, required))
 
     def exists(self) -> bool:
         """Whether there is any set. Linear time."""
-        return open_walks(self.dag, self.xs, self._walled()).goal is None
+        return not open_walks(self.dag, self.xs, self._walled()).found
 
     def narrowed(self, required: Collection[int], barred: Collection[int] = ()) -> Separators:
         """Return those of the sets that meet further demands."""
@@ -79,7 +81,7 @@ class Separators:
                 walled[node] = ABOVE_GIVEN
                 walks = open_walks(self.dag, [node], walled)
                 walled[node] = GIVEN
-                if walks.goal is None:
+                if not walks.found:
                     wall = (chosen | walks.nodes() & self.ancestral) - {node}
                     moved, staying = self._facing(self.ys, wall), kept.union(movable)
                     if staying <= moved:
@@ -105,16 +107,10 @@ class Separators:
         return _depth_first(self.minimal(), 0, differing)
 
     def _walled(self) -> bytearray:
-        roles = self._blocking(self.ancestral)
-        for y in self.ys:
-            roles[y] = GOAL
-        return roles
+        return assign(self._blocking(self.ancestral), GOAL, self.ys)
 
     def _blocking(self, nodes: set[int]) -> bytearray:
-        roles = self._moral.copy()
-        for node in nodes:
-            roles[node] = GIVEN
-        return roles
+        return assign(self._moral.copy(), GIVEN, nodes)
 
     def _facing(self, side: Sequence[int], wall: set[int]) -> set[int]:
         """Return the required nodes, and those of a wall of ancestors that a side reaches."""

@@ -31,7 +31,7 @@ def potential_leaves(problem: DagProblem, nodes: Nodes) -> frozenset[Node]:
     solver = structure.in_clauses(problem, "potential leaves")
     inside = set(range(len(graph.names)) if nodes is None else node_numbers(graph, nodes))
     order = [node for node in graph.essential.order if node in inside]
-    open_pairs = graph.essential.induced(order).open_pairs
+    open_pairs = graph.essential.induced(order).flat.open_pairs()
     tails = {tail for tail, heads in solver.clauses if inside.issuperset(heads)}
     return graph.named(
         node for node, pairs in zip(order, open_pairs, strict=True) if not (pairs or node in tails)

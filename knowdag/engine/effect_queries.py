@@ -16,7 +16,7 @@ from knowdag.engine.structure import in_clauses
 from knowdag.model import deadline
 from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput, warn
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
 from knowdag.model.node_sets import Nodes as Nodes
 from knowdag.model.node_sets import disjoint_sets, node_numbers
@@ -178,4 +178,6 @@ def _adjustment(
     excluded = [] if exclude is None else node_numbers(graph, exclude)
     if both := set(included).intersection(excluded):
         raise InvalidInput(f"both included and excluded: {listing(graph.named(both))}")
-    return Adjustment(deciding_mpdag(problem), problem.some_dag, xs, ys, included, excluded)
+    mpdag = deciding_mpdag(problem)
+    dag = problem.some_dag if numbered(mpdag).pdag.lines else mpdag
+    return Adjustment(mpdag, dag, xs, ys, included, excluded)

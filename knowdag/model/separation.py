@@ -1,21 +1,21 @@
+# cython: wraparound=False
 """d-separation, by one search along open walks that a small table drives.
 
 The table is Bayes-Ball's (Shachter 1998). Giving the nodes other roles makes the same search
-find adjustment sets, as in CIfly (Wienöbst, Weichwald and Henckel 2025).
+find ancestors and adjustment sets, as in CIfly (Wienöbst, Weichwald and Henckel 2025).
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.errors import InvalidInput
+from knowdag.model.flat import Edge, Rows, edges_of, grouped, ints, rows_of
 from knowdag.model.node_sets import Nodes, disjoint_sets
 from knowdag.model.numbered import Numbered
-from knowdag.model.pdag import topological_order
 
-FREE, GIVEN, ABOVE_GIVEN, CLOSED, GOAL = range(5)
+FREE, GIVEN, ABOVE_GIVEN, UPWARD, DOWNWARD, CLOSED, GOAL = range(7)
 """A node's role in a search. One that is ``ABOVE_GIVEN`` is open even as a collider."""
 
 _UP, _DOWN, _STOP = 1, 2, 4
@@ -24,83 +24,151 @@ _MOVES = {
     FREE: (_UP | _DOWN, _DOWN),
     GIVEN: (0, _UP),
     ABOVE_GIVEN: (_UP | _DOWN, _UP | _DOWN),
+    UPWARD: (_UP, _UP),
+    DOWNWARD: (_DOWN, _DOWN),
     CLOSED: (0, 0),
     GOAL: (_STOP, _STOP),
 }
-_STEPS_BETWEEN_CHECKS = 4096
+_FLAT_MOVES = bytes([moves for role in sorted(_MOVES) for moves in _MOVES[role]])
 
 
-class Dag(NamedTuple):
-    """Each node's parents and children."""
+class Dag:
+    """Each node's parents (``up``) and children (``down``), in flat rows."""
 
-    parents: Sequence[Sequence[int]]
-    children: Sequence[Sequence[int]]
+    def __init__(
+        self, parents: Rows | Sequence[Sequence[int]], children: Rows | Sequence[Sequence[int]]
+    ) -> None:
+        self.up = parents if isinstance(parents, Rows) else rows_of(parents)
+        self.down = children if isinstance(children, Rows) else rows_of(children)
+        self.size = self.up.size
+
+    @property
+    def parents(self) -> list[list[int]]:
+        """Each node's parents, as new lists."""
+        return self.up.lists()
 
 
-class Walks(NamedTuple):
+def dag_with(size: int, arcs: Iterable[Edge]) -> Dag:
+    """Lay out arcs for the search. It does not matter to the search if they have cycles."""
+    edges = edges_of(arcs)
+    return Dag(grouped(size, edges.heads, edges.tails), grouped(size, edges.tails, edges.heads))
+
+
+class Walks:
     """What a search reached. A state is twice the node, plus one if a parent led to it."""
 
-    states: list[int]
-    came_from: list[int]
-    goal: int | None
+    def __init__(self, size: int) -> None:
+        self.states = ints(2 * size)
+        self.came_from = ints(2 * size, -1)
+        self.count = 0
+        self.found = False
+        self.last = 0
 
     def nodes(self) -> set[int]:
         """Return the nodes that were reached."""
-        return {state >> 1 for state in self.states}
+        nodes = set()
+        for place in range(self.count):
+            nodes.add(self.states[place] >> 1)
+        return nodes
 
     def path(self) -> list[int]:
-        """Return a shortest open walk to a goal, or nothing if none was reached."""
-        states = [] if self.goal is None else [self.goal]
-        while states and self.came_from[states[-1]] != states[-1]:
-            states.append(self.came_from[states[-1]])
-        return [state >> 1 for state in reversed(states)]
+        """Return a shortest open walk to a goal, or nothing if none was ``found``."""
+        if not self.found:
+            return []
+        state = self.last
+        path = [state >> 1]
+        while self.came_from[state] != state:
+            state = self.came_from[state]
+            path.append(state >> 1)
+        return path[::-1]
 
 
 def roles_of(size: int, default: int, *layers: tuple[int, Iterable[int]]) -> bytearray:
     """Give each layer's nodes its role, later layers over earlier ones."""
     roles = bytearray([default]) * size
     for role, nodes in layers:
-        for node in nodes:
-            roles[node] = role
+        assign(roles, role, nodes)
+    return roles
+
+
+def assign(roles: bytearray, role: int, nodes: Iterable[int]) -> bytearray:
+    """Give some nodes a role, and return the roles."""
+    for node in nodes:
+        roles[node] = role
     return roles
 
 
 def open_walks(dag: Dag, starts: Iterable[int], roles: bytearray) -> Walks:
     """Search the walks from ``starts`` breadth first, until one reaches a goal. Linear time."""
-    parents, children = dag
-    states = [2 * node for node in starts]
-    came_from = [-1] * (2 * len(roles))
-    for state in states:
-        came_from[state] = state
-    for step, state in enumerate(states):
-        if not step % _STEPS_BETWEEN_CHECKS:
+    walks = Walks(dag.size)
+    states, came_from = walks.states, walks.came_from
+    up, down = dag.up, dag.down
+    table, go_up, go_down, stop = _FLAT_MOVES, _UP, _DOWN, _STOP
+    done = count = 0
+    for node in starts:
+        if came_from[2 * node] < 0:
+            came_from[2 * node] = states[count] = 2 * node
+            count += 1
+    while done < count:
+        if not done & 0xFFF:
             deadline.check()
+        state = states[done]
+        done += 1
         node = state >> 1
-        moves = _MOVES[roles[node]][state & 1]
-        if moves & _UP:
-            for parent in parents[node]:
-                if came_from[onward := 2 * parent] < 0:
-                    came_from[onward] = state
-                    states.append(onward)
-        if moves & _DOWN:
-            for child in children[node]:
-                if came_from[onward := 2 * child + 1] < 0:
-                    came_from[onward] = state
-                    states.append(onward)
-        if moves == _STOP:
-            return Walks(states, came_from, state)
-    return Walks(states, came_from, None)
+        moves = table[2 * roles[node] + (state & 1)]
+        if moves == stop:
+            walks.found, walks.last = True, state
+            break
+        if moves & go_up:
+            for slot in range(up.start[node], up.end[node]):
+                onward = 2 * up.items[slot]
+                if came_from[onward] < 0:
+                    came_from[onward], states[count] = state, onward
+                    count += 1
+        if moves & go_down:
+            for slot in range(down.start[node], down.end[node]):
+                onward = 2 * down.items[slot] + 1
+                if came_from[onward] < 0:
+                    came_from[onward], states[count] = state, onward
+                    count += 1
+    walks.count = count
+    return walks
+
+
+def reached(dag: Dag, starts: Iterable[int], role: int, avoid: Iterable[int] = ()) -> set[int]:
+    """Return the ancestors (``UPWARD``) or descendants (``DOWNWARD``) of some nodes, and them."""
+    closed = set(avoid)
+    return open_walks(dag, starts, roles_of(dag.size, role, (CLOSED, closed))).nodes() - closed
 
 
 def any_dag(graph: Numbered) -> Dag:
     """Return one of a graph's DAGs. Raises ``InvalidGraph`` if it has none."""
     pdag = graph.pdag
     if not pdag.lines:
-        children = pdag.children()
-        if len(topological_order(children)) == pdag.size:
-            return Dag(pdag.parents(), children)
-    pdag = pdag.oriented(pdag.orientation(graph.essential.order))
-    return Dag(pdag.parents(), pdag.children())
+        dag = dag_with(pdag.size, pdag.arcs)
+        if _is_acyclic(dag.up, dag.down):
+            return dag
+    return dag_with(pdag.size, pdag.oriented(pdag.orientation(graph.essential.order)).arcs)
+
+
+def _is_acyclic(up: Rows, down: Rows) -> bool:
+    waiting, ready = ints(up.size), ints(up.size)
+    done = count = 0
+    for node in range(up.size):
+        waiting[node] = up.end[node] - up.start[node]
+        if not waiting[node]:
+            ready[count] = node
+            count += 1
+    while done < count:
+        node = ready[done]
+        done += 1
+        for slot in range(down.start[node], down.end[node]):
+            child = down.items[slot]
+            waiting[child] -= 1
+            if not waiting[child]:
+                ready[count] = child
+                count += 1
+    return count == up.size
 
 
 def is_separated(graph: Numbered, dag: Dag, x: Nodes, y: Nodes, z: Nodes) -> bool:
@@ -108,6 +176,4 @@ def is_separated(graph: Numbered, dag: Dag, x: Nodes, y: Nodes, z: Nodes) -> boo
     xs, ys, zs = disjoint_sets(graph, x=x, y=y, z=z)
     if not xs or not ys:
         raise InvalidInput("a separation needs at least one node on each side")
-    return (
-        open_walks(dag, xs, roles_of(len(dag.parents), FREE, (GIVEN, zs), (GOAL, ys))).goal is None
-    )
+    return not open_walks(dag, xs, roles_of(dag.size, FREE, (GIVEN, zs), (GOAL, ys))).found
