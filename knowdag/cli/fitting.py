@@ -117,17 +117,20 @@ def _refit_value(fit: Refit) -> dict[str, Any]:
     metavar="LEVEL",
     help="The chance of any false rejection. [default: 0.05]",
 )
+@click.option("--nonlinear", is_flag=True, help="Let the given nodes act through curves.")
 @click.option("--all", "show_all", is_flag=True, help="Print every test, not just the worst.")
 @takes_sample
 @takes_problem
-def local_test(problem: Problem, sample: Sample, alpha: float, show_all: bool) -> int:
+def local_test(
+    problem: Problem, sample: Sample, alpha: float, nonlinear: bool, show_all: bool
+) -> int:
     """Test the independences that the graph implies against data.
 
     The status is 1 if the data reject one. Knowledge changes none of them.
     """
     graph, _ = problem.read()
     options = sample.arguments(problem, graph.nodes, problem.renaming)
-    tests = local_tests(graph, alpha=alpha, timeout=problem.timeout, **options)
+    tests = local_tests(graph, alpha=alpha, nonlinear=nonlinear, timeout=problem.timeout, **options)
     rejected = len(tests.rejected)
     if problem.as_json:
         rows = [

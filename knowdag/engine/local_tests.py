@@ -29,6 +29,7 @@ def local_tests(
     *,
     sample_size: int | None = None,
     alpha: float = 0.05,
+    nonlinear: bool = False,
     categorical: Any = (),
     drop_incomplete: bool = False,
     timeout: float | None = None,
@@ -36,7 +37,9 @@ def local_tests(
     """Test the independences that a graph implies, one for each pair with no link, worst first.
 
     All of the graph's DAGs imply the same ones. Hidden nodes enter no test. Holm's method keeps
-    the chance of any false rejection at ``alpha``. This is statistics, not exact reasoning.
+    the chance of any false rejection at ``alpha``. This is statistics, not exact reasoning: a true
+    graph fails where its effects are not linear, unless ``nonlinear`` lets the given nodes act
+    through curves.
 
     >>> import numpy as np
     >>> a, b, c = np.random.default_rng(0).normal(size=(3, 500))
@@ -52,9 +55,13 @@ def local_tests(
     measured = frozenset(range(len(graph.nodes))) - hidden
     if len(measured) > MOST_NODES:
         raise LimitExceeded(f"local tests take at most {MOST_NODES:,} nodes: each pair is a test")
+    if nonlinear and covariance is not None:
+        raise InvalidInput("nonlinear goes with data; a covariance shows no curves")
     with deadline.running(deadline.checked_timeout(timeout)):
         source = open_sample(graph, data, covariance, sample_size, categorical)
-        return _tested(graph, source, hidden, measured, sample_size, float(alpha), drop_incomplete)
+        return _tested(
+            graph, source, hidden, measured, sample_size, float(alpha), drop_incomplete, nonlinear
+        )
 
 
 def rejection_note(
@@ -125,6 +132,7 @@ def _tested(
     sample_size: int | None,
     alpha: float,
     drop_incomplete: bool,
+    nonlinear: bool = False,
 ) -> LocalTests:
     from knowdag.fitting.independence import TableTests, partial_correlations
     from knowdag.fitting.moments import require_variation
@@ -137,7 +145,7 @@ def _tested(
     if isinstance(source, Data):
         table = source.table(used, drop_incomplete=drop_incomplete)
         require_variation(table)
-        size, notes, tests = table.rows, list(table.notes), TableTests(table)
+        size, notes, tests = table.rows, list(table.notes), TableTests(table, nonlinear=nonlinear)
         verdicts = (tests.verdicts(group) for group in groups)
     else:
         moments = checked_moments(source, graph, used, sample_size)

@@ -22,6 +22,7 @@ _NOTHING_LEFT = 1e-10
 _ROWS_FOR_EACH_PARAMETER = 30
 _MOST_PARAMETERS = 300
 _MOST_NEWTON_STEPS = 50
+_FEWEST_BENDS, _MOST_BENDS = 3, 15
 
 
 class Verdict(NamedTuple):
@@ -57,10 +58,11 @@ def partial_correlations(found: Moments, group: Independences) -> list[Verdict]:
 
 
 class TableTests:
-    """Picks each test by the kinds of its columns."""
+    """Picks each test by the kinds of its columns. With ``nonlinear``, given numbers may act
+    through any curve, which a broken line stands in for."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, *, nonlinear: bool) -> None:
+        self._table, self._nonlinear = table, nonlinear
         self._numbers = {n: column for n, column in table.columns.items() if column.levels is None}
 
     @cached_property
@@ -70,7 +72,7 @@ class TableTests:
     def verdicts(self, group: Independences) -> Iterator[tuple[int, Verdict]]:
         """Test the node against each of the others."""
         node, given, others = group
-        if self._numbers.keys() >= {node, *given}:
+        if self._numbers.keys() >= {node, *given} and not (self._nonlinear and given):
             if plain := [other for other in others if other in self._numbers]:
                 found = partial_correlations(self._moments, Independences(node, given, plain))
                 yield from zip(plain, found, strict=True)
@@ -101,9 +103,7 @@ class TableTests:
     def _strata(self, nodes: Sequence[int]) -> NDArray[Any]:
         strata = np.zeros(self._table.rows, int)
         for node in nodes:
-            column = self._table.columns[node]
-            joint = strata * len(column.levels or ()) + column.values
-            strata = np.unique(joint, return_inverse=True)[1]
+            strata = _pairs(strata, self._table.columns[node].values)[2]
         return strata
 
     def _design(self, given: Sequence[int], outcomes: int) -> Matrix:
@@ -113,12 +113,19 @@ class TableTests:
         strata = self._strata([node for node in given if node not in self._numbers])
         count = int(strata.max()) + 1
         most = min(rows / _ROWS_FOR_EACH_PARAMETER, _MOST_PARAMETERS) / outcomes
+        bends = self._bends(slopes, most) if self._nonlinear else slopes[:, :0]
         if count > most:
-            return np.hstack([np.ones((rows, 1)), self._standardised(given)])
+            return np.hstack([np.ones((rows, 1)), self._standardised(given), bends])
         intercepts = np.equal.outer(strata, np.arange(count)).astype(float)
         if count * (1 + slopes.shape[1]) <= most:
             slopes = (intercepts[:, :, None] * slopes[:, None, :]).reshape(rows, -1)
-        return np.hstack([intercepts, slopes])
+        return np.hstack([intercepts, slopes, bends])
+
+    def _bends(self, columns: Matrix, most: float) -> Matrix:
+        """A hinge at each of some evenly spaced quantiles of each column."""
+        count = int(np.clip(most / max(1, columns.shape[1]), _FEWEST_BENDS, _MOST_BENDS))
+        knots = np.quantile(columns, np.linspace(0, 1, count + 2)[1:-1], axis=0)
+        return np.hstack([np.maximum(columns - row, 0) for row in knots])
 
 
 def _basis(columns: Matrix) -> Matrix:
@@ -133,16 +140,14 @@ def _stratified(xs: NDArray[Any], ys: NDArray[Any], strata: NDArray[Any]) -> Ver
     Pearson's is too large where a tiny cell is hit, and G is too large where many cells are
     small. So each stratum gives the smaller, and Pearson's is scaled to its exact mean.
     """
-    x_keys, x_place, x_counts = _counted(strata, xs)
-    y_keys, y_place, y_counts = _counted(strata, ys)
-    _, first, seen = np.unique(
-        x_place * len(y_keys) + y_place, return_index=True, return_counts=True
-    )
-    sizes, stratum = np.bincount(strata), strata[first]
-    ratio = seen * sizes[stratum] / (x_counts[x_place[first]] * y_counts[y_place[first]])
+    x_strata, _, x_place, x_counts = _pairs(strata, xs)
+    y_strata, _, y_place, y_counts = _pairs(strata, ys)
+    x_cell, y_cell, _, seen = _pairs(x_place, y_place)
+    sizes, stratum = np.bincount(strata), x_strata[x_cell]
+    ratio = seen * sizes[stratum] / (x_counts[x_cell] * y_counts[y_cell])
     pearson = (np.bincount(stratum, seen * ratio) - sizes) * (1 - 1 / sizes)
     g = 2 * np.bincount(stratum, seen * np.log(ratio))
-    x_free, y_free = np.bincount(x_keys) - 1, np.bincount(y_keys) - 1
+    x_free, y_free = np.bincount(x_strata) - 1, np.bincount(y_strata) - 1
     if not (degrees := int(x_free @ y_free)):
         return Verdict("chi-squared")
     statistic = max(0.0, float(np.minimum(pearson, g).sum()))
@@ -151,11 +156,20 @@ def _stratified(xs: NDArray[Any], ys: NDArray[Any], strata: NDArray[Any]) -> Ver
     return Verdict("chi-squared", size, float(special.chdtrc(degrees, statistic)))
 
 
-def _counted(strata: NDArray[Any], codes: NDArray[Any]) -> tuple[NDArray[Any], ...]:
-    """Return each occurring (stratum, level)'s stratum, each row's place in those, and counts."""
-    width = int(codes.max()) + 1
-    keys, place, counts = np.unique(strata * width + codes, return_inverse=True, return_counts=True)
-    return keys // width, place, counts
+def _pairs(first: NDArray[Any], second: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    """Return the two halves of each pair of codes that occurs, each row's pair, and the counts."""
+    width = int(second.max()) + 1
+    joint = first * width + second
+    if joint.max() > 4 * len(joint):
+        keys, place, counts = np.unique(joint, return_inverse=True, return_counts=True)
+    else:
+        dense = np.bincount(joint)
+        keys, place, counts = (
+            np.flatnonzero(dense),
+            (np.cumsum(dense > 0) - 1)[joint],
+            dense[dense > 0],
+        )
+    return keys // width, keys % width, place, counts
 
 
 class _Linear:

@@ -104,6 +104,15 @@ def test_true_graphs_are_rejected_at_no_more_than_the_level(kind):
     assert all(local_tests(empty, s.data, categorical=s.categorical).rejected for s in runs[:10])
 
 
+def test_curved_effects_fail_a_true_graph_unless_allowed_for():
+    b, a, c = np.random.default_rng(0).normal(size=(3, 1000))
+    data = {"A": a + b**2, "B": b, "C": c + np.abs(b)}
+    assert local_tests(CHAIN, data).rejected
+    assert not local_tests(CHAIN, data, nonlinear=True).rejected
+    [row] = local_tests(CHAIN, data | {"C": data["C"] - a}, nonlinear=True).rejected
+    assert row.size == pytest.approx(-(0.5**0.5), abs=0.05)
+
+
 def test_hidden_nodes_enter_no_test():
     graph = kd.Graph([("U", "A"), ("U", "B"), ("B", "C")], hidden=["U"])
     assert list(map(str, local_tests(graph, confounded()))) == ["A _||_ C | B"]
