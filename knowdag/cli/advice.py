@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import os
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -16,8 +17,9 @@ import click
 from knowdag.cli.output import plural, tuples_value
 from knowdag.cli.problem import Problem
 from knowdag.engine.defiance import Defiance, shown_arrows
-from knowdag.engine.graph_repair import order_on_links
+from knowdag.engine.graph_repair import order_on_links, repair_graph
 from knowdag.engine.problem import number_statement
+from knowdag.engine.refit import refit
 from knowdag.formats.json_format import statement_value
 from knowdag.model import deadline
 from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly
@@ -26,13 +28,14 @@ from knowdag.model.graph import Graph, numbered
 from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import quote
 from knowdag.model.numbered import Pair
+from knowdag.model.pag import Pag
 from knowdag.model.pieces import restated
 from knowdag.model.statements import Statement
 
 _SECONDS_TO_TRY_A_WAY = 5.0
 _MOST_EDGES_WITH_NO_TIMEOUT = 300
 _SECONDS_FOR_A_LARGE_GRAPH = 30
-_NO_LINKS = "no way to direct the graph's links makes this true"
+_NO_LINKS = "a repair keeps the links, and no way to direct them makes this true"
 
 
 class Offence(NamedTuple):
@@ -98,74 +101,90 @@ def _placed(statement: Statement, text: str) -> str:
 
 
 def ways_out(
-    problem: Problem, graph: Graph, knowledge: Sequence[Statement], data: str | None
+    problem: Problem,
+    graph: Graph | Pag,
+    knowledge: Sequence[Statement],
+    data: str | None,
+    *,
+    is_valid: bool,
 ) -> list[Way]:
     """Offer each way out. One that is known to fail gets its reason in place of a command."""
     given = shared_words(problem)
-    is_valid = numbered(graph).essential_if_any is not None
-    certain = [statement for statement in knowledge if statement.weight == math.inf]
-    is_large = len(graph.directed) + len(graph.undirected) > _MOST_EDGES_WITH_NO_TIMEOUT
     repair = ["knowdag", "repair", *given]
-    if is_large and problem.timeout is None:
+    if _size(graph) > _MOST_EDGES_WITH_NO_TIMEOUT and problem.timeout is None:
         repair += ["--timeout", str(_SECONDS_FOR_A_LARGE_GRAPH)]
-    refit = ["knowdag", "refit", *given, "--data", data or "DATA"]
-    ways = [
-        *(_whole_class(problem, graph, knowledge) if is_valid else ()),
-        _way(
-            "trust_graph",
-            "Trust the graph, and drop only the pieces of knowledge that offend"
-            if is_valid
-            else "Trust the graph as far as it is valid, and drop the knowledge that then offends",
-            [*repair, *["--fix-graph"] * (not is_valid), "--split"],
-            _conflict(problem, graph, certain, on_links=not is_valid),
-            "the graph defies what is marked certain" if is_valid else _NO_LINKS,
-        ),
-        _way(
-            "trust_knowledge",
-            "Trust the knowledge, and change the fewest arrows (the data may reject the result)",
-            [*repair, "--fix-graph", "--certain"],
-            _conflict(problem, graph, knowledge, on_links=True),
-            _NO_LINKS,
-        ),
-        _way(
-            "ask_data",
-            "Ask the data for a graph that fits both"
-            + ("" if data else " (put your data file for DATA, or give check --data)"),
-            refit,
-        ),
-    ]
-    if graph.hidden:
-        ways[-1] = Way("ask_data", "Ask the data", obstacle="hidden nodes have no score")
-    return ways if knowledge else [way for way in ways if way.key != "trust_knowledge"]
+    ways = [] if isinstance(graph, Pag) else list(_other_readings(problem, graph, knowledge))
+    certain = [statement for statement in knowledge if statement.weight == math.inf]
+    if is_valid:
+        title = "Trust the graph, and drop only the pieces of knowledge that offend"
+        conflict = _quickly(problem, lambda: problem.restrict(graph, certain).witness())
+        why = "the graph defies what is marked certain"
+        ways.append(_way("trust_graph", title, [*repair, "--split"], conflict, why))
+    else:
+        title = "Trust the graph, as far as it is valid, and drop the knowledge that then offends"
+        conflict = _quickly(problem, partial(_direct_links, graph, certain)) if certain else None
+        words = [*repair, "--fix-graph", "--split"]
+        ways.append(_way("trust_graph", title, words, conflict, _NO_LINKS))
+    if knowledge:
+        title = "Trust the knowledge, and change the fewest arrows (the data may reject the result)"
+        conflict = _quickly(problem, partial(_direct_links, graph, knowledge))
+        words = [*repair, "--fix-graph", "--certain"]
+        ways.append(_way("trust_knowledge", title, words, conflict, _NO_LINKS))
+    if isinstance(graph, Graph) and not graph.hidden:
+        # Other links can help only with what these cannot make true.
+        conflict = conflict and _quickly(problem, partial(_choose_links, graph, conflict))
+        title = "Ask the data, for a graph that fits both"
+        title += "" if data else " (put your data file for DATA, or give check --data)"
+        words = ["knowdag", "refit", *given, "--data", data or "DATA"]
+        ways.append(_way("ask_data", title, words, conflict, "no DAG at all makes this true"))
+    return ways
 
 
-def _way(
-    key: str, title: str, words: list[str], conflict: Conflict | None = None, why: str = ""
-) -> Way:
+def _size(graph: Graph | Pag) -> int:
+    return len(graph.edges if isinstance(graph, Pag) else [*graph.directed, *graph.undirected])
+
+
+def _way(key: str, title: str, words: list[str], conflict: Conflict | None, why: str) -> Way:
     if conflict is None:
         return Way(key, title, [*words, "-o", _unused(key)])
-    pieces = "; ".join(briefly(piece.weighted(1)) for piece in conflict.pieces)
-    return Way(key, title.split(",")[0], obstacle=f"{why}: {pieces}")
+    pieces = conflict.pieces or conflict.statements
+    named = "; ".join(briefly(piece.weighted(1)) for piece in pieces)
+    return Way(key, title.split(",")[0], obstacle=f"{why}: {named}")
 
 
-def _conflict(
-    problem: Problem, graph: Graph, knowledge: Sequence[Statement], *, on_links: bool
-) -> Conflict | None:
-    """Return a conflict on the graph, or on its mere links, if one is found quickly."""
+def _quickly(problem: Problem, attempt: Callable[[], object]) -> Conflict | None:
+    """Return the conflict that an attempt raises, unless that takes long."""
+    seconds = min(problem.timeout or math.inf, _SECONDS_TO_TRY_A_WAY)
     try:
-        with suppress(LimitExceeded), deadline.running(problem.timeout or _SECONDS_TO_TRY_A_WAY):
-            if not on_links:
-                return problem.restrict(graph, knowledge).conflict()
-            order_on_links(graph, knowledge)
+        with suppress(LimitExceeded), deadline.running(seconds):
+            attempt()
     except InconsistentKnowledge as error:
         return error.conflict
     return None
 
 
-def _whole_class(problem: Problem, graph: Graph, knowledge: Sequence[Statement]) -> Iterator[Way]:
-    """A search by score returns one DAG of a class, and only some of its arrows mean anything."""
-    given = numbered(graph).essential.given
-    if not given:
+def _direct_links(graph: Graph | Pag, knowledge: Sequence[Statement]) -> None:
+    if isinstance(graph, Pag):
+        repair_graph(graph, knowledge, certain=True, timeout=_SECONDS_TO_TRY_A_WAY / 5)
+    else:
+        order_on_links(graph, knowledge)
+
+
+def _choose_links(graph: Graph, conflict: Conflict) -> None:
+    """With a score that is blind to data, refit only looks for any DAG that will do."""
+    refit(Graph(nodes=graph.nodes), conflict.pieces, score=lambda _, parents: -len(parents))
+
+
+def _other_readings(
+    problem: Problem, graph: Graph, knowledge: Sequence[Statement]
+) -> Iterator[Way]:
+    """The graph may be meant as a MAG, or be just one DAG of the class that a search found."""
+    check = ["knowdag", "check", *shared_words(problem)]
+    if not graph.undirected and any(arc[::-1] in graph.directed for arc in graph.directed):
+        title = "If <-> means a hidden common cause, as in FCI's output, read the graph as a PAG"
+        yield Way("as_pag", title, [*check, "--pag"])
+    essential = numbered(graph).essential_if_any
+    if essential is None or not (given := essential.given):
         return
     title = (
         f"The graph {'is one DAG' if graph.is_dag() else 'directs more than its CPDAG'}, and data "
@@ -178,7 +197,7 @@ def _whole_class(problem: Problem, graph: Graph, knowledge: Sequence[Statement])
             title += " (a conflict remains there)"
         else:
             return
-    yield Way("whole_class", title, ["knowdag", "check", *shared_words(problem), "--cpdag"])
+    yield Way("whole_class", title, [*check, "--cpdag"])
 
 
 def ways_value(ways: Sequence[Way]) -> dict[str, list[str]]:

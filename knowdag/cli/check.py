@@ -10,13 +10,17 @@ from knowdag.cli import advice
 from knowdag.cli.output import NO, YES, conflict_value, paragraph, plural, say, say_json, section
 from knowdag.cli.paths import INPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.model import deadline
 from knowdag.model.conflict import Conflict, with_origin
 from knowdag.model.errors import InvalidGraph, warn
 from knowdag.model.graph import Graph
+from knowdag.model.pag import Pag
 from knowdag.model.statements import Statement
+
+Restricted = RestrictedClass | RestrictedPag
 
 
 @click.command()
@@ -28,12 +32,12 @@ from knowdag.model.statements import Statement
 @takes_problem
 def check(problem: Problem, all_conflicts: bool, redundant: bool, data: str | None) -> int:
     """Say whether the knowledge can hold: with a DAG, or with all that offends and the ways out."""
-    graph, knowledge = problem.read(clashes=True)
+    graph, knowledge = problem.read_any(clashes=True)
     try:
         rc = problem.restrict(graph, knowledge)
     except InvalidGraph as error:
         found = _offences(problem, graph, knowledge)
-        ways = advice.ways_out(problem, graph, knowledge, data)
+        ways = advice.ways_out(problem, graph, knowledge, data, is_valid=False)
         rows = [error.args[0], *advice.offences_text(found), *advice.ways_text(ways)]
         error.args = ("\n".join(rows),)
         raise
@@ -46,24 +50,27 @@ def check(problem: Problem, all_conflicts: bool, redundant: bool, data: str | No
     for other in rc.conflicts() if all_conflicts else ():
         say("", other)
     say(*advice.offences_text(_offences(problem, graph, knowledge)))
-    say(*advice.ways_text(advice.ways_out(problem, graph, knowledge, data)))
+    say(*advice.ways_text(advice.ways_out(problem, graph, knowledge, data, is_valid=True)))
     return NO
 
 
 def _inconsistent_value(
-    problem: Problem, rc: RestrictedClass, first: Conflict, all_conflicts: bool, data: str | None
+    problem: Problem, rc: Restricted, first: Conflict, all_conflicts: bool, data: str | None
 ) -> dict[str, object]:
     value: dict[str, object] = {"consistent": False, "conflict": conflict_value(first)}
     if all_conflicts:
         value["conflicts"] = [conflict_value(conflict) for conflict in rc.conflicts()]
-    value["offences"] = advice.offences_value(_offences(problem, rc.graph, rc.knowledge))
-    value["commands"] = advice.ways_value(advice.ways_out(problem, rc.graph, rc.knowledge, data))
-    return value
+    if isinstance(rc.graph, Graph):
+        value["offences"] = advice.offences_value(_offences(problem, rc.graph, rc.knowledge))
+    ways = advice.ways_out(problem, rc.graph, rc.knowledge, data, is_valid=True)
+    return value | {"commands": advice.ways_value(ways)}
 
 
 def _offences(
-    problem: Problem, graph: Graph, knowledge: Sequence[Statement]
+    problem: Problem, graph: Graph | Pag, knowledge: Sequence[Statement]
 ) -> list[advice.Offence]:
+    if isinstance(graph, Pag):
+        return []  # Its conflict names them.
     try:
         with deadline.running(problem.timeout):
             return advice.offences(graph, knowledge)
@@ -72,7 +79,7 @@ def _offences(
         return []
 
 
-def _consistent(problem: Problem, rc: RestrictedClass, redundant: bool) -> int:
+def _consistent(problem: Problem, rc: Restricted, redundant: bool) -> int:
     witness = rc.witness()
     spare = rc.redundant() if redundant else ()
     if problem.as_json:
@@ -81,6 +88,7 @@ def _consistent(problem: Problem, rc: RestrictedClass, redundant: bool) -> int:
     else:
         sizes = plural(len(rc.knowledge), "statement"), plural(len(rc.graph.nodes), "node")
         say("Consistent: {} on {}.".format(*sizes))
-        section("One DAG in which it all holds", paragraph(witness))
+        kind = "MAG" if isinstance(witness, Pag) else "DAG"
+        section(f"One {kind} in which it all holds", paragraph(witness))
         section("Entailed by the other statements", map(with_origin, spare))
     return YES

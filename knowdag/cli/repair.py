@@ -12,10 +12,10 @@ from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
 from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
+from knowdag.engine.pag.graph_repair import PagRepair
 from knowdag.engine.repair.knowledge import Repair, repairs
-from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.graph_files import write_graph
-from knowdag.formats.json_format import graph_value, statement_value
+from knowdag.formats.json_format import graph_value, node_value, statement_value
 from knowdag.formats.knowledge_files import write_knowledge
 from knowdag.model.deadline import TimedOut
 from knowdag.model.errors import warn
@@ -55,10 +55,10 @@ def repair(
     knowledge_out: str | None,
 ) -> int:
     """Drop the least weight of knowledge so that the rest holds."""
-    graph, knowledge = problem.read(clashes=True)
+    graph, knowledge = problem.read_any(clashes=True)
     if certain:
         knowledge = [statement.certain() for statement in knowledge]
-    changed = None
+    changed: GraphRepair | PagRepair | None = None
     if fix_graph:
         changed = repair_graph(
             graph, knowledge, backend=problem.backend, timeout=problem.timeout, split=split
@@ -67,7 +67,7 @@ def repair(
     # The timeout is for the search, which has a best answer so far, and not for the rest.
     untimed = replace(problem, timeout=None).restrict(graph, knowledge)
     found = iter(()) if changed and not alternatives else repairs(untimed, problem.timeout, split)
-    best = changed.knowledge if changed else next(found)
+    best: Repair[Any] = changed.knowledge if changed else next(found)
     others = _alternatives(found, best, alternatives)
     if output:
         best.restricted.save(output)
@@ -99,7 +99,7 @@ def _alternatives(found: Iterator[Repair[Any]], best: Repair[Any], most: int) ->
     return others
 
 
-def _repair_value(repair: Repair[RestrictedClass]) -> dict[str, Any]:
+def _repair_value(repair: Repair[Any]) -> dict[str, Any]:
     pairs = zip(repair.dropped, repair.conflicts, strict=True)
     return {
         "cost": repair.cost,
@@ -109,7 +109,11 @@ def _repair_value(repair: Repair[RestrictedClass]) -> dict[str, Any]:
     }
 
 
-def _changes_value(repair: GraphRepair) -> dict[str, Any]:
+def _changes_value(repair: GraphRepair | PagRepair) -> dict[str, Any]:
+    if isinstance(repair, PagRepair):
+        marks = [[node_value(a), node_value(b), *turn] for a, b, *turn in repair.changes]
+        final = graph_value(repair.restricted.essential())
+        return {"cost": repair.cost, "optimal": repair.optimal, "marks": marks, "essential": final}
     kinds = ("added_v_structures", "removed_v_structures", "lost_arrowheads", "new_arrowheads")
     changes = {kind: tuples_value(getattr(repair, kind)) for kind in kinds}
     final = graph_value(repair.restricted.mpdag())

@@ -6,8 +6,9 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
+from knowdag.engine.pag.graph_repair import PagRepair, repair_pag
 from knowdag.engine.problem import BACKENDS, Knowledge, number_statement
 from knowdag.engine.repair.cheapest import whole_weights
 from knowdag.engine.repair.knowledge import Repair, repairs
@@ -15,7 +16,7 @@ from knowdag.engine.repair.nearest import WORK_WITH_NO_TIMEOUT, Nearest, first_o
 from knowdag.engine.repair.ordering import skeleton_of
 from knowdag.engine.repair.schedule import Schedule
 from knowdag.engine.restricted import RestrictedClass
-from knowdag.formats.objects import as_graph, as_statements
+from knowdag.formats.objects import as_any_graph, as_statements
 from knowdag.model.arguments import one_of
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.deadline import checked_timeout
@@ -23,6 +24,7 @@ from knowdag.model.errors import LimitExceeded, warn
 from knowdag.model.graph import Graph, numbered, with_edges
 from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import quote
+from knowdag.model.pag import Pag
 from knowdag.model.pieces import COMPOUND, Splitter, restated
 from knowdag.model.statements import Statement
 
@@ -114,6 +116,10 @@ def _section(title: str, rows: list[str]) -> list[str]:
     return ["", title, *(f"  {row}" for row in rows)] if rows else []
 
 
+@overload
+def repair_graph(graph: Pag, knowledge: Knowledge = (), **options: Any) -> PagRepair: ...  # type: ignore[overload-overlap]
+@overload
+def repair_graph(graph: Any, knowledge: Knowledge = (), **options: Any) -> GraphRepair: ...
 def repair_graph(
     graph: Any,
     knowledge: Knowledge = (),
@@ -122,7 +128,7 @@ def repair_graph(
     timeout: float | None = None,
     certain: bool = False,
     split: bool = False,
-) -> GraphRepair:
+) -> GraphRepair | PagRepair:
     """Find the valid class on the graph's skeleton that needs the fewest changes.
 
     A change is a v-structure added or removed, or an arrowhead lost; PC's ``<->`` loses one.
@@ -132,13 +138,17 @@ def repair_graph(
 
     The problem is NP-hard. Where the exact search does not end within ``timeout``, or within a
     fixed amount of work if none is given, a local search answers, and ``optimal`` is false.
+    A PAG gets a ``PagRepair``, which changes the fewest marks.
 
     >>> repair_graph(Graph([("A", "B"), ("B", "C"), ("C", "A")]), "A -> B; B -> C").graph
     <Graph A -> B; B -> C; A -> C>
     >>> repair_graph(Graph([("A", "B"), ("C", "B")]), "tiers: B < C", certain=True).graph
     <Graph A -> B; B -> C>
     """
-    original = as_graph(graph, clashes=True)
+    original = as_any_graph(graph, clashes=True)
+    if isinstance(original, Pag):
+        options: dict[str, Any] = {"backend": backend, "timeout": timeout}
+        return repair_pag(original, knowledge, certain=certain, split=split, **options)
     one_of(backend, "backend", BACKENDS)
     timeout = checked_timeout(timeout)
     statements = as_statements(knowledge, original)

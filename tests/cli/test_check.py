@@ -82,7 +82,8 @@ def test_an_invalid_graph_gets_commands_too(command, saved, graph):
     outcome = command("check", saved(graph), "-k", "tiers: b < a")
     assert (outcome.status, outcome.out) == (2, "")
     assert "stands for no DAG" in outcome.err and "\n    a -> b\n" in outcome.err
-    trust_graph, trust_knowledge, _ = suggested(outcome)
+    *as_pag, trust_graph, trust_knowledge, _ = suggested(outcome)
+    assert [command(*words).status for words in as_pag] == [1] * (graph == CLASHING_COLLIDERS)
     assert followed(command, trust_graph).count()
     assert followed(command, trust_knowledge).entails("b -> a")
 
@@ -105,6 +106,60 @@ def test_a_way_that_would_fail_is_not_offered(command, saved, knowledge, closed,
     repairs = [words for words in suggested(outcome) if words[0] == "repair"]
     assert len(repairs) == 1 and closed not in repairs[0]
     followed(command, repairs[0])
+
+
+def test_knowledge_that_contradicts_itself_gets_no_refit(command, saved):
+    outcome = command("check", saved("A -- B -- C"), "-k", "tiers: A < B < C; C -> A")
+    assert "Ask the data: not possible" not in outcome.out
+    outcome = command("check", saved("A -- B -- C"), "-k", "A ~> C; order: C < B < A")
+    assert "Ask the data: not possible, as no DAG at all makes this true" in outcome.out
+    assert [words[-3] for words in suggested(outcome)] == ["--split"]
+
+
+@pytest.mark.parametrize(
+    ("graph", "status"), [("A o-> B; C o-> B; B -> D", 1), ("A -> B -> D; A <-> D; C o-> B", 2)]
+)
+def test_a_pag_gets_its_repairs(command, saved, graph, status):
+    outcome = command("check", saved(graph), "-k", "tiers: D < B")
+    assert outcome.status == status
+    trust_graph, trust_knowledge = suggested(outcome)
+    followed(command, trust_graph)
+    assert followed(command, trust_knowledge).entails("B !~> D")
+    assert command(*trust_knowledge, "--json").json["graph_changes"]["marks"]
+
+
+STUDIES = {
+    "abalone": ("abalone.mixed.maximum.3.txt", "abalone.knowledge.txt"),
+    "airfoil": ("airfoil-self-noise.continuous.txt", "airfoil-self-noise.knowledge.txt"),
+    "auto-mpg": ("auto-mpg.data.mixed.max.3.categories.txt", "auto-mpg.knowledge.txt"),
+    "pima": ("pima-diabetes.mixed.maximum.2.txt", "pima-diabetes.knowledge.txt"),
+    "wine": ("winequality-red.continuous.txt", "wine.quality.knowledge.txt"),
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("uc_priority", [2, 1])
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_study_gets_from_pc_to_a_consistent_class(command, saved, shared, study, uc_priority):
+    pytest.importorskip("causallearn")
+    import pandas as pd
+    from causallearn.search.ConstraintBased.PC import pc
+
+    data, knowledge = (shared / "studies" / name for name in STUDIES[study])
+    table = pd.read_csv(data, sep=r"\s+")
+    numbers = table.apply(lambda c: c if c.dtype.kind in "if" else pd.factorize(c)[0])
+    learned = pc(numbers.to_numpy(float), uc_priority=uc_priority, show_progress=False)
+    # The graph's nodes are X1 to Xn. Abalone's knowledge has other names than its data.
+    names = "Sex,Len,Diam,Hei,WhW,ShkW,VisW,ShlW,Rings" if study == "abalone" else data
+    outcome = command("check", saved(str(learned.G)), knowledge, "--nodes", names, "--data", data)
+    assert outcome.status in (1, 2) and "of the graph def" in outcome.out + outcome.err
+    ways = {words[-1]: followed(command, words) for words in suggested(outcome) if "-o" in words}
+    assert {"trust_graph.json", "ask_data.json"} <= ways.keys()
+    # Airfoil's knowledge forbids links that PC finds, whichever way they point.
+    assert ("trust_knowledge.json" in ways) == (study != "airfoil")
+    for name, rc in ways.items():
+        dag, published = rc.witness().directed, kd.read_knowledge(knowledge, rc.graph)
+        assert bool(brute.satisfying([dag], published)) == (name != "trust_graph.json")
 
 
 def test_the_arrows_that_are_listed_refute_their_piece_and_none_is_missed():
