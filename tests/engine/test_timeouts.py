@@ -166,7 +166,8 @@ def ask(name, shape_name, backend, seconds):
     graph, knowledge = shape(shape_name)
     graph = pickle.loads(pickle.dumps(graph))
     queries = ON_PAGS if shape_name == "pag" else QUERIES
-    rc = kd.restrict(graph, knowledge, backend=backend, timeout=seconds)
+    with deadline.running(1e9, lambda: 0):  # Checking the graph is not the query's work.
+        rc = kd.restrict(graph, knowledge, backend=backend, timeout=seconds)
     with work_clock() as clock, suppress(deadline.TimedOut):
         queries[name](rc) if name in queries else FUNCTIONS[name](rc, seconds)
         return clock, False
