@@ -8,22 +8,11 @@ from itertools import chain
 
 from knowdag.formats import builder, lone_names
 from knowdag.formats.builder import GraphBuilder
-from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.formats.tokens import END, WORD, Item, items, plain_lines, require_text
 from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import fold, quote
 from knowdag.model.pag import Pag, numbered_pag
-
-__all__ = [
-    "DECLARATION",
-    "MARKS",
-    "collect",
-    "parse_graph",
-    "parse_knowledge",
-    "parse_pag",
-    "write_graph",
-]
 
 MARKS = {
     "->": "->",
@@ -53,6 +42,8 @@ _PLAIN_LINES = re.compile(
     r"|(?P<row>[\w.; <>-]{200,}\n))",
     re.MULTILINE,
 )
+EVIDENT = re.compile(rf"(?:{_NAME}; [\w.; ]*\n)?(?:{_EDGE}(?:\n|; )){{20}}")
+"""An opening as our writer makes it, which spares trying a long file as a table."""
 _COLUMN = re.compile(rf"(?:{_EDGE}; ){{1,512}}")
 _NAMES = re.compile(rf"(?:(?!\d*\.\d){_NAME}; ){{1,512}}")
 
