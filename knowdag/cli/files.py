@@ -12,6 +12,8 @@ from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
 from knowdag.engine.exchange import to_json
+from knowdag.engine.pag import queries as pag_queries
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import problem_of
 from knowdag.formats.conventions import CONVENTIONS
 from knowdag.formats.graph_files import WRITTEN_FORMATS, format_for, format_graph, write_graph
@@ -100,5 +102,7 @@ def _problem_text(problem: Problem, graph: Graph | Pag, knowledge: list[Statemen
         return "".join(f"{statement}\n" for statement in knowledge)
     rc = problem.restrict(graph, knowledge)
     if to == "json":
+        if isinstance(rc, RestrictedPag):
+            return pag_queries.to_json(problem_of(rc))
         return to_json(problem_of(rc))
     return rc.to_dimacs() if to == "dimacs" else rc.to_lp()

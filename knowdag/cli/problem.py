@@ -8,12 +8,13 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, overload
 
 import click
 
 from knowdag.cli.output import NO, conflict_value, say, say_json
 from knowdag.cli.paths import INPUT_FILE
+from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import BACKENDS
 from knowdag.engine.restricted import RestrictedClass, restrict
 from knowdag.formats.conventions import CONVENTIONS
@@ -31,6 +32,7 @@ from knowdag.model.pag import Pag
 from knowdag.model.statements import Statement, located
 from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
 
+AnyClass = RestrictedClass | RestrictedPag
 Decorator = Callable[[Callable[..., Any]], Any]
 SECONDS = click.FloatRange(0, min_open=True)
 _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|tab|xlsx?)$", re.IGNORECASE)
@@ -191,7 +193,11 @@ class Problem:
         """Read knowledge from the command line."""
         return set_aside(typed(texts), graph.nodes) if self.ignore_unknown else typed(texts)
 
-    def restrict(self, graph: Graph, knowledge: Sequence[Statement]) -> RestrictedClass:
+    @overload
+    def restrict(self, graph: Graph, knowledge: Sequence[Statement]) -> RestrictedClass: ...
+    @overload
+    def restrict(self, graph: Pag, knowledge: Sequence[Statement]) -> RestrictedPag: ...
+    def restrict(self, graph: Graph | Pag, knowledge: Sequence[Statement]) -> AnyClass:
         """Make a class with the chosen solver and limits."""
         return restrict(
             graph, knowledge, backend=self.backend, timeout=self.timeout, budget=self.budget
@@ -201,9 +207,10 @@ class Problem:
         """Read everything, and make the class of DAGs."""
         return self.restrict(*self.read())
 
-    def restricted_any(self) -> Any:
+    def restricted_any(self) -> AnyClass:
         """Read everything, and make the class of DAGs or of MAGs."""
-        return self.restrict(*self.read_any())
+        graph, knowledge = self.read_any()
+        return self.restrict(graph, knowledge)
 
     def _reading(self, clashes: bool | None = None) -> Reading:
         """A pipe can be read only once, and warnings should show once. None takes any reading."""
