@@ -24,6 +24,7 @@ from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
 from knowdag.model.separation import (
     ABOVE_GIVEN,
+    CLOSED,
     DOWNWARD,
     FREE,
     GIVEN,
@@ -80,7 +81,8 @@ class Adjustment:
     def causal(self) -> set[int]:
         """The nodes after the treatments on proper causal paths."""
         dag = self._whole_dag
-        return reached(dag, self.xs, DOWNWARD) & reached(dag, self.ys, UPWARD, self.xs)
+        above = open_walks(dag, self.ys, roles_of(dag.size, UPWARD, (CLOSED, self.xs)))
+        return above.among(reached(dag, self.xs, DOWNWARD)).difference(self.xs)
 
     @cached_property
     def forbidden(self) -> set[int]:

@@ -39,9 +39,10 @@ class Separators:
         self.required, self.barred = required, barred
         self.size = dag.size
         ancestors = reached(dag, [*xs, *ys, *required], UPWARD)
-        self.ancestral = ancestors - barred
         # With these roles, open walks follow the edges of the ancestors' moral graph.
         self._moral = roles_of(self.size, CLOSED, (ABOVE_GIVEN, ancestors), (GIVEN, required))
+        ancestors -= barred
+        self.ancestral = ancestors
 
     def exists(self) -> bool:
         """Whether there is any set. Linear time."""
@@ -114,7 +115,7 @@ class Separators:
 
     def _facing(self, side: Sequence[int], wall: set[int]) -> set[int]:
         """Return the required nodes, and those of a wall of ancestors that a side reaches."""
-        return wall & open_walks(self.dag, side, self._blocking(wall)).nodes() | self.required
+        return open_walks(self.dag, side, self._blocking(wall)).among(wall) | self.required
 
 
 def _depth_first(

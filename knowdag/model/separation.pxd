@@ -11,6 +11,9 @@ cdef class Walks:
     @cython.locals(nodes=set, place=int)
     cpdef set nodes(self)
 
+    @cython.locals(found=set, node=int)
+    cpdef set among(self, nodes)
+
     @cython.locals(state=int)
     cpdef list path(self)
 

@@ -71,6 +71,14 @@ class Walks:
             nodes.add(self.states[place] >> 1)
         return nodes
 
+    def among(self, nodes: Iterable[int]) -> set[int]:
+        """Return those of some nodes that were reached."""
+        found = set()
+        for node in nodes:
+            if self.came_from[2 * node] >= 0 or self.came_from[2 * node + 1] >= 0:
+                found.add(node)
+        return found
+
     def path(self) -> list[int]:
         """Return a shortest open walk to a goal, or nothing if none was ``found``."""
         if not self.found:
@@ -135,10 +143,9 @@ def open_walks(dag: Dag, starts: Iterable[int], roles: bytearray) -> Walks:
     return walks
 
 
-def reached(dag: Dag, starts: Iterable[int], role: int, avoid: Iterable[int] = ()) -> set[int]:
-    """Return the ancestors (``UPWARD``) or descendants (``DOWNWARD``) of some nodes, and them."""
-    closed = set(avoid)
-    return open_walks(dag, starts, roles_of(dag.size, role, (CLOSED, closed))).nodes() - closed
+def reached(dag: Dag, starts: Iterable[int], role: int) -> set[int]:
+    """Return some nodes with their ancestors (``UPWARD``) or descendants (``DOWNWARD``)."""
+    return open_walks(dag, starts, roles_of(dag.size, role)).nodes()
 
 
 def any_dag(graph: Numbered) -> Dag:
