@@ -7,9 +7,10 @@ find ancestors and adjustment sets, as in CIfly (Wienöbst, Weichwald and Hencke
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from knowdag.model import deadline
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidInput
 from knowdag.model.flat import Edge, Rows, edges_of, grouped, ints, rows_of
 from knowdag.model.node_sets import Nodes, disjoint_sets
@@ -42,10 +43,14 @@ class Dag:
         self.down = children if isinstance(children, Rows) else rows_of(children)
         self.size = self.up.size
 
-    @property
+    @cached_property
     def parents(self) -> list[list[int]]:
-        """Each node's parents, as new lists."""
+        """Each node's parents, as lists."""
         return self.up.lists()
+
+    def __iter__(self) -> Iterator[list[list[int]]]:
+        """Unpack as the lists of parents and of children."""
+        return iter((self.parents, self.down.lists()))
 
 
 def dag_with(size: int, arcs: Iterable[Edge]) -> Dag:

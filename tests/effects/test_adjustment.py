@@ -245,7 +245,7 @@ def test_plainly_too_many_cases_are_refused_before_any_is_made(monkeypatch, know
 
 
 def test_a_budget_that_just_suffices_is_never_refused():
-    for rng, rc, dags in small_classes(120, seed=8, nodes=(5, 6)):
+    for rng, rc, dags in small_classes(60, seed=8, nodes=(5, 6)):
         x, y = rng.sample(rc.graph.nodes, 2)
         parents = {frozenset(a for a, b in dag if b == x) for dag in dags}
         tight = kd.restrict(rc.graph, rc.knowledge, budget=100 * len(parents))

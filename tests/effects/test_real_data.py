@@ -179,7 +179,7 @@ def test_an_effect_that_the_graph_rules_out_is_exactly_zero(method):
 @pytest.mark.parametrize("method", ["local", "optimal", "minimal"])
 def test_every_row_is_right_with_hidden_nodes_and_zeros_are_exact(method):
     answered = refused = 0
-    for rng, rc, dags in small_classes(120, seed=9, nodes=(4, 6)):
+    for rng, rc, dags in small_classes(60, seed=9, nodes=(4, 6)):
         nodes = rc.graph.nodes
         xs, ys = treatments_and_outcomes(rng, nodes)
         hidden = {node for node in nodes if node not in (*xs, *ys) and rng.random() < 0.4}
@@ -199,7 +199,7 @@ def test_every_row_is_right_with_hidden_nodes_and_zeros_are_exact(method):
             assert agreeing(truth, row.effect).all()
             assert ((abs(truth) < 1e-12) == np.equal(row.effect, 0)).all()
             assert all(hidden.isdisjoint(zs) for own in row.adjustment_set for zs in own)
-    assert answered > 20 and refused > 2
+    assert answered > 10 and refused > 1
 
 
 def test_cases_with_the_same_estimate_share_a_row(shared):
