@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from graphlib import TopologicalSorter
 from statistics import mean
 from typing import Any
@@ -13,13 +13,14 @@ from typing import Any
 import knowdag as kd
 from benchmarks import inputs
 from benchmarks.studies import Study, distance, plain_bic, random_arcs, small_problem, study
+from knowdag import local_tests, refit
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.fits import shortfall
-from knowdag.engine.local_tests import local_tests
-from knowdag.engine.refit import LINKS, refit
+from knowdag.engine.refit import LINKS
 
 _ROWS = (500, 1000, 2000, 5000)
-# causal-learn's GES and BOSS take minutes with its score for categories on more nodes.
+# Past these sizes, causal-learn's searches would take most of the benchmark's time.
+_MOST_NODES_FOR_GES = 20
 _MOST_CATEGORICAL_NODES_FOR_PEERS = 8
 _STUDIES = {
     "auto-mpg": ("auto-mpg.data.mixed.max.3.categories.txt", "auto-mpg.knowledge.txt"),
@@ -72,7 +73,8 @@ def _peers(simulated: Study) -> Iterator[tuple[str, Any, float]]:
     yield "PC given the tiers", *_timed(pc, data, background_knowledge=tiers, **options)
     random.seed(0)
     if not has_categories:
-        yield "GES", *_timed(ges, data, lambda_value=1)
+        if data.shape[1] <= _MOST_NODES_FOR_GES:
+            yield "GES", *_timed(ges, data, lambda_value=1)
         yield "BOSS", *_timed(boss, data, parameters={"lambda_value": 1}, verbose=False)
     elif data.shape[1] <= _MOST_CATEGORICAL_NODES_FOR_PEERS:
         yield "GES", *_timed(ges, data, "local_score_BDeu")
@@ -105,6 +107,15 @@ def _compared(studies: Iterator[Study]) -> tuple[Results, Results]:
     return with_tiers, with_paths
 
 
+def _pooled(settings: Iterable[tuple[Results, Results]], side: int) -> Results:
+    """Join the runs of the methods that took part in every one."""
+    pooled: Results = defaultdict(list)
+    for setting in settings:
+        for name, runs in setting[side].items():
+            pooled[name] += runs
+    return {name: runs for name, runs in pooled.items() if len(runs) == len(pooled["PC"])}
+
+
 def _cells(runs: list[tuple[int, bool, float]] | None) -> str:
     if not runs:
         return " | | "
@@ -119,17 +130,16 @@ def refit_accuracy() -> Iterator[str]:
     yield "methods are causal-learn's. There are 500 to 5,000 rows.\n"
     yield "| Data | Method | Runs | 3 tiers | Fails | s | 10 ancestral | Fails | s |"
     yield "|---|---|--:|--:|--:|--:|--:|--:|--:|"
-    linear = _compared(_random_studies("linear", (10, 20, 30, 40), 40))
-    settings = {"Linear Gaussian, 10 to 40 nodes": linear}
+    settings = {
+        "Linear Gaussian, 10 and 20 nodes": _compared(_random_studies("linear", (10, 20), 24)),
+        "Linear Gaussian, 30 and 40 nodes": _compared(_random_studies("linear", (30, 40), 16)),
+    }
     if inputs.SHARED.is_dir():
-        tables = _compared(_network_studies())
-        settings["asia, child and alarm, random tables (GES and BOSS: asia only)"] = tables
-        settings["Both together"] = tuple(
-            {name: one[name] + other[name] for name in one if name not in ("GES", "BOSS")}
-            for one, other in zip(linear, tables, strict=True)
-        )
-    curved = _compared(_random_studies("non-linear", (10, 20, 30), 12))
-    settings["Non-linear, skewed noise, 10 to 30 nodes"] = curved
+        title = "asia, child and alarm with random tables (GES and BOSS: asia)"
+        settings[title] = _compared(_network_studies())
+    settings["All of the above"] = _pooled(settings.values(), 0), _pooled(settings.values(), 1)
+    curved = _compared(_random_studies("non-linear", (10, 20), 12))
+    settings["Non-linear, skewed noise, 10 and 20 nodes"] = curved
     for title, (with_tiers, with_paths) in settings.items():
         for place, (name, runs) in enumerate(with_tiers.items()):
             cells = f"{len(runs)} | {_cells(runs)} | {_cells(with_paths.get(name))}"

@@ -93,7 +93,7 @@ def _link(graph: Graph, a: Any, b: Any) -> str:
 
 def _resistance(row: Resistance) -> str:
     arrows = [f"{quote(a)} -> {quote(b)}" for a, b in row.arrows]
-    wanted = f"\n{'':10}  the data prefer {', '.join(_cut(arrows, _MOST_ARROWS_SHOWN))}"
+    wanted = f"\n{'':10}  by a DAG with {', '.join(_cut(arrows, _MOST_ARROWS_SHOWN))}"
     return f"{row.gain:+8.1f}  {with_origin(row.statement)}{wanted if arrows else ''}"
 
 

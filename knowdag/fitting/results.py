@@ -79,9 +79,8 @@ class LocalTests:
         if not self.rows:
             return "\n".join(["The graph implies no independence that can be tested.", *self.notes])
         lines = [
-            f"The data reject {len(self.rejected) or 'none'} of the {len(self.rows):,} "
-            f"independence{'s' * (len(self.rows) > 1)} that the graph implies "
-            f"(level {self.alpha:g}, Holm's correction).",
+            f"The data reject {len(self.rejected) or 'none'} of the graph's independences "
+            f"({len(self.rows):,} tested; level {self.alpha:g}, with Holm's correction).",
             "",
             *_table(self.rows[:most]),
         ]
