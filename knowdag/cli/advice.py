@@ -20,21 +20,24 @@ from knowdag.engine.defiance import Defiance, shown_arrows
 from knowdag.engine.graph_repair import order_on_links, repair_graph
 from knowdag.engine.problem import number_statement
 from knowdag.engine.refit import refit
+from knowdag.engine.repair.knowledge import possible_arcs
+from knowdag.engine.repair.ordering import skeleton_of
 from knowdag.formats.json_format import statement_value
 from knowdag.model import deadline
-from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly
+from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly, with_origin
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.mag_statements import require_dag_statement
 from knowdag.model.names import quote
 from knowdag.model.numbered import Pair
-from knowdag.model.pag import Pag
-from knowdag.model.pieces import restated
+from knowdag.model.pag import Pag, numbered_any
+from knowdag.model.pieces import Splitter, restated
 from knowdag.model.statements import Statement
 
 _SECONDS_TO_TRY_A_WAY = 5.0
 _MOST_EDGES_WITH_NO_TIMEOUT = 300
 _SECONDS_FOR_A_LARGE_GRAPH = 30
+_LONGEST_HEADING = 60
 _NO_LINKS = "a repair keeps the links, and no way to direct them makes this true"
 
 
@@ -86,18 +89,13 @@ def offences_text(found: Sequence[Offence]) -> Iterator[str]:
     for statement, piece, arrows in (offence for offence in found if offence.arrows):
         if statement is not last:
             last = statement
-            yield f"  Against {_placed(statement, briefly(statement))}"
+            yield f"  Against {with_origin(statement, _LONGEST_HEADING)}"
         row = "; ".join(f"{quote(tail)} -> {quote(head)}" for tail, head in arrows)
         is_plain = piece == statement or len(arrows) == 1
         yield f"    {row}" if is_plain else f"    {row}  (against {piece.weighted(1)})"
     if missing := [offence.piece for offence in found if not offence.arrows]:
         yield from ("", "The graph lacks the links for:")
-        yield from (f"  {_placed(piece, str(piece))}" for piece in missing)
-
-
-def _placed(statement: Statement, text: str) -> str:
-    origin = statement.origin
-    return f"{text}  ({origin})" if origin and origin.file else text
+        yield from (f"  {with_origin(piece)}" for piece in missing)
 
 
 def ways_out(
@@ -115,15 +113,17 @@ def ways_out(
         repair += ["--timeout", str(_SECONDS_FOR_A_LARGE_GRAPH)]
     ways = [] if isinstance(graph, Pag) else list(_other_readings(problem, graph, knowledge))
     certain = [statement for statement in knowledge if statement.weight == math.inf]
+    split = ["--split"] if _splits(graph, knowledge, is_valid) else []
     if is_valid:
-        title = "Trust the graph, and drop only the pieces of knowledge that offend"
+        what = "only the pieces of knowledge" if split else "the statements"
+        title = f"Trust the graph, and drop {what} that offend"
         conflict = _quickly(problem, lambda: problem.restrict(graph, certain).witness())
         why = "the graph defies what is marked certain"
-        ways.append(_way("trust_graph", title, [*repair, "--split"], conflict, why))
+        ways.append(_way("trust_graph", title, [*repair, *split], conflict, why))
     else:
         title = "Trust the graph, as far as it is valid, and drop the knowledge that then offends"
         conflict = _quickly(problem, partial(_direct_links, graph, certain)) if certain else None
-        words = [*repair, "--fix-graph", "--split"]
+        words = [*repair, "--fix-graph", *split]
         ways.append(_way("trust_graph", title, words, conflict, _NO_LINKS))
     if knowledge:
         title = "Trust the knowledge, and change the fewest arrows (the data may reject the result)"
@@ -138,6 +138,17 @@ def ways_out(
         words = ["knowdag", "refit", *given, "--data", data or "DATA"]
         ways.append(_way("ask_data", title, words, conflict, "no DAG at all makes this true"))
     return ways
+
+
+def _splits(graph: Graph | Pag, knowledge: Sequence[Statement], is_valid: bool) -> bool:
+    """Whether the knowledge stays within the limit on pieces."""
+    links = possible_arcs(graph) if is_valid else skeleton_of(possible_arcs(graph))
+    statements = [number_statement(s, numbered_any(graph).find) for s in knowledge]
+    try:
+        Splitter(links).split(statements, [s.weight < math.inf for s in knowledge])
+    except LimitExceeded:
+        return False
+    return True
 
 
 def _size(graph: Graph | Pag) -> int:

@@ -110,10 +110,17 @@ def spoilt(graph: Graph) -> Graph:
     return Graph(arcs, lines, graph.nodes, hidden=graph.hidden)
 
 
-def _repaired(rc: RestrictedClass) -> Any:
+class _OfASpoiltGraph(Query):
+    """Its one argument is the graph to repair, as a case's own is always valid."""
+
+    def arguments(self, reference: Reference) -> list[Any]:
+        return [spoilt(reference.graph)]
+
+
+def _repaired(rc: RestrictedClass, graph: Graph) -> Any:
     backend = problem_of(rc).options.backend
     try:
-        return repair_graph(spoilt(rc.graph), rc.knowledge, backend=backend).graph
+        return repair_graph(graph, rc.knowledge, backend=backend).graph
     except InconsistentKnowledge:
         return None
 
@@ -175,6 +182,6 @@ def _judge_blame(answer: Any, truth: Reference) -> None:
 
 REPAIR_QUERIES = {
     "split-repair": Query(_split, _judge_split, needs=("small",), by_oracles=True),
-    "graph-repair": Query(_repaired, _judge_graph, needs=("small",), by_oracles=True),
+    "graph-repair": _OfASpoiltGraph(_repaired, _judge_graph, needs=("small",), by_oracles=True),
     "blame": Query(_blame, _judge_blame, needs=("small",)),
 }

@@ -9,6 +9,7 @@ from knowdag.model.names import Node, quote
 from knowdag.model.statements import Statement
 
 _LONGEST_STATEMENT_QUOTED = 50
+_LONGEST_NARROWED_STATEMENT = 400
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,14 @@ class Conflict:
             if count == 1
             else f"These {count} statements cannot hold together:"
         )
-        rows = [with_origin(statement) for statement in self.statements]
+        rows = list(map(self._row, self.statements))
         rows += [f"{quote(a)} -> {quote(b)}  (part of the graph)" for a, b in self.edges]
         return "\n".join([heading, *(f"  {row}" for row in rows), *narrowing(self), self.reason])
+
+    def _row(self, statement: Statement) -> str:
+        """Tiers over thousands of nodes would bury the pair that offends."""
+        is_narrowed = self.pieces and statement not in self.pieces
+        return with_origin(statement, _LONGEST_NARROWED_STATEMENT if is_narrowed else None)
 
 
 class InconsistentKnowledge(KnowdagError):
@@ -59,13 +65,14 @@ def narrowing(conflict: Conflict) -> list[str]:
     return [f"The {what} {'; '.join(str(piece.weighted(1)) for piece in narrower)}."]
 
 
-def briefly(statement: Statement) -> str:
+def briefly(statement: Statement, longest: int = _LONGEST_STATEMENT_QUOTED) -> str:
     """Write a statement, or the start of a long one."""
     text = str(statement)
-    return text[:_LONGEST_STATEMENT_QUOTED] + " ..." * (len(text) > _LONGEST_STATEMENT_QUOTED)
+    return text[:longest] + " ..." * (len(text) > longest)
 
 
-def with_origin(statement: Statement) -> str:
+def with_origin(statement: Statement, longest: int | None = None) -> str:
     """Write a statement, followed by its file and line if it came from a file."""
     origin = statement.origin
-    return f"{statement}  ({origin})" if origin and origin.file else str(statement)
+    text = str(statement) if longest is None else briefly(statement, longest)
+    return f"{text}  ({origin})" if origin and origin.file else text

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 
 from knowdag.model import deadline
@@ -124,22 +124,21 @@ class Splitter:
         if isinstance(statement, (st.Tiers, st.Order)):
             return _ranking_without(statement, pairs)
         is_root = isinstance(statement, st.Root)
-        excused: dict[int, set[int]] = {node: set() for node in statement.nodes}
-        for pair in pairs:
-            excused.get(pair[is_root], set()).add(pair[not is_root])
-        whole = [node for node, others in excused.items() if not others]
+        excused: dict[int, set[int]] = {}
+        for own, other in (pair[::-1] if is_root else pair for pair in pairs):
+            if own in statement.nodes:
+                excused.setdefault(own, {own}).add(other)
+        whole = [node for node in statement.nodes if node not in excused]
         rest: list[st.Statement] = [(st.Root if is_root else st.Leaf)(whole)] if whole else []
-        for node in (node for node, others in excused.items() if others):
-            bound = [n for n in range(self._graph.size) if n != node and n not in excused[node]]
-            if bound:
-                rest.append(st.Tiers([node], bound) if is_root else st.Tiers(bound, [node]))
+        for own_nodes, others in _blocks(list(excused), range(self._graph.size), excused):
+            rest.append(st.Tiers(own_nodes, others) if is_root else st.Tiers(others, own_nodes))
         return rest
 
 
 def _ranking_without(
     statement: st.Tiers | st.Order, pairs: Sequence[tuple[int, int]]
 ) -> list[st.Statement]:
-    """Take out each node that may now precede an earlier one, and rank it on its own."""
+    """Take out each node that may now precede an earlier one, and rank those apart."""
     rank = ranks(statement)
     excused: dict[int, set[int]] = {}
     for late, early in pairs:
@@ -150,9 +149,22 @@ def _ranking_without(
     earlier: list[int] = []
     for place, group in enumerate(statement.groups):
         if moved := [node for node in group if node in excused]:
-            for late in moved:
-                rankings.append([[node for node in earlier if node not in excused[late]], [late]])
+            rankings += [[above, late] for late, above in _blocks(moved, earlier, excused)]
             rankings.append([moved, [node for later in others[place + 1 :] for node in later]])
         earlier += group
     filled = ([group for group in groups if group] for groups in rankings)
     return [type(statement)(*groups) for groups in filled if len(groups) > 1]
+
+
+def _blocks(
+    rows: list[int], columns: Sequence[int], holes: Mapping[int, set[int]]
+) -> Iterator[tuple[list[int], list[int]]]:
+    """Cover a table, but for the holes of each row, with blocks. Halving keeps their size small."""
+    waiting = [(rows, columns)] if rows else []
+    for some, left in waiting:
+        holed = set().union(*(holes[row] for row in some))
+        if full := [column for column in left if column not in holed]:
+            yield some, full
+        if len(some) > 1:
+            left = [column for column in left if column in holed]
+            waiting += [(some[: len(some) // 2], left), (some[len(some) // 2 :], left)]

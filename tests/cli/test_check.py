@@ -108,6 +108,13 @@ def test_a_way_that_would_fail_is_not_offered(command, saved, knowledge, closed,
     followed(command, repairs[0])
 
 
+def test_a_statement_with_too_many_pieces_is_dropped_whole(command, saved, monkeypatch):
+    monkeypatch.setattr("knowdag.model.pieces.MOST_PIECES", 2)
+    outcome = command("check", saved("A -- B -- C -- D"), "-k", "order: A < B < C < D; D -> C @ 2")
+    assert "--split" not in suggested(outcome)[0]
+    assert followed(command, suggested(outcome)[0]).entails("D -> C")
+
+
 def test_knowledge_that_contradicts_itself_gets_no_refit(command, saved):
     outcome = command("check", saved("A -- B -- C"), "-k", "tiers: A < B < C; C -> A")
     assert "Ask the data: not possible" not in outcome.out

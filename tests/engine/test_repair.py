@@ -183,6 +183,15 @@ def test_split_repairs_come_cheapest_first_and_survive_pickling():
     assert str(pickle.loads(pickle.dumps(found[0]))) == str(found[0])
 
 
+def test_long_reports_name_all_that_was_dropped_but_stay_short():
+    causes = [f"cause{number}" for number in range(100)]
+    rc = kd.restrict(kd.Graph([(cause, "Y") for cause in causes]), kd.Tiers("Y", causes))
+    report = str(rc.repair(split=True))
+    assert all(f"{cause} !-> Y" in report for cause in causes)
+    assert report.count("is in every DAG") == 25
+    assert len(str(rc.conflict())) < 600 and len(rc.conflict().arrows) == 100
+
+
 def test_too_many_pieces_are_refused(monkeypatch):
     monkeypatch.setattr(splitting, "MOST_PIECES", 10)
     rc = kd.restrict(complete(8), [kd.Order(*range(8)), kd.Direct(7, 0)])

@@ -17,7 +17,8 @@ from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly, narrowing, with_origin
 from knowdag.model.deadline import checked_timeout
-from knowdag.model.pag import numbered_pag
+from knowdag.model.graph import Graph, numbered
+from knowdag.model.pag import Pag, numbered_pag
 from knowdag.model.pdag import Pdag, topological_order
 from knowdag.model.pieces import COMPOUND, Splitter, restated
 from knowdag.model.solver import Optimum
@@ -25,6 +26,7 @@ from knowdag.model.statements import Statement
 
 H = TypeVar("H", bound=Handle[Any])
 
+_MOST_EXPLAINED = 25
 _OTHER_WAYS = """\
 {} dropped whole, though only a piece may be at fault. Other ways:
   drop only the pieces that offend: --split, or repair(split=True)
@@ -61,10 +63,11 @@ class Repair(Generic[H]):
 
         None stands for a statement that was dropped only because time ran out.
         """
-        undecided = self._optimum.undecided
-        return tuple(None if i in undecided else self._conflict_of(i) for i in self._dropped)
+        return tuple(map(self._conflict_of, self._dropped))
 
-    def _conflict_of(self, index: int) -> Conflict:
+    def _conflict_of(self, index: int) -> Conflict | None:
+        if index in self._optimum.undecided:
+            return None
         problem: Problem[Any] = problem_of(self._original)
         with deadline.running(problem.options.timeout):
             conflict = problem.solver.conflict([index, *self._optimum.kept])
@@ -78,8 +81,10 @@ class Repair(Generic[H]):
         if not self.dropped:
             return "The knowledge is consistent, so nothing was dropped."
         rows = [self._heading()]
-        dropped = zip(self._dropped, self.dropped, self.conflicts, strict=True)
-        for index, statement, conflict in dropped:
+        # Each reason takes a pass over the graph.
+        explained, rest = self._dropped[:_MOST_EXPLAINED], self.dropped[_MOST_EXPLAINED:]
+        conflicts = map(self._conflict_of, explained) if rest else self.conflicts
+        for index, statement, conflict in zip(explained, self.dropped, conflicts, strict=False):
             rows += ["", f"Dropped {with_origin(statement)}"]
             if self._wholes and self._wholes[index] != statement:
                 rows.append(f"  It is a piece of {briefly(self._wholes[index])}")
@@ -90,6 +95,9 @@ class Repair(Generic[H]):
             details = [f"It clashes with {with_origin(other)}" for other in others]
             details += narrowing(conflict)
             rows += [f"  {row}" for row in (*details, *conflict.reason.split("\n"))]
+        if rest:
+            rows += ["", "Also dropped (--json, or .conflicts, gives the reasons):"]
+            rows += [f"  {with_origin(statement)}" for statement in rest]
         if whole := sum(isinstance(statement, COMPOUND) for statement in self.dropped):
             many = f"{whole} compound statements were"
             rows += ["", _OTHER_WAYS.format("A compound statement was" if whole == 1 else many)]
@@ -109,7 +117,7 @@ class _Pieces:
 
     def __init__(self, whole: Problem[Any]) -> None:
         self.whole = whole
-        self._splitter = Splitter(_possible_arcs(whole))
+        self._splitter = Splitter(possible_arcs(whole.graph))
         self.sources, self._pieces = self._splitter.split(
             whole.statements, [statement.weight < math.inf for statement in whole.knowledge]
         )
@@ -134,10 +142,11 @@ class _Pieces:
         return self.whole.under(rest)
 
 
-def _possible_arcs(problem: Problem[Any]) -> Pdag:
-    if isinstance(problem, DagProblem):
-        return problem.numbered.pdag
-    near = numbered_pag(problem.graph).mixed.neighbours()
+def possible_arcs(graph: Graph | Pag) -> Pdag:
+    """Return a graph whose edges could point every way that these could."""
+    if isinstance(graph, Graph):
+        return numbered(graph).pdag
+    near = numbered_pag(graph).mixed.neighbours()
     return Pdag(len(near), (), [(a, b) for a, row in enumerate(near) for b in sorted(row) if a < b])
 
 
