@@ -117,7 +117,9 @@ class Adjustment:
     def canonical(self) -> set[int]:
         """The permitted possible ancestors of treatments, outcomes and included nodes."""
         ends = [*self.xs, *self.ys, *self.include]
-        return possible_ancestors(Adjacency(self.mpdag), ends) - self.separators.barred
+        possible = possible_ancestors(Adjacency(self.mpdag), ends) - self.separators.barred
+        # That it adjusts is proved only with no node hidden or excluded, so it is tested.
+        return self.separators.ancestral if self._open_path(possible) else possible
 
     def minimal(self) -> set[int]:
         """A set with no node to spare, the included ones apart."""
