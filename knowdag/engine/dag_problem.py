@@ -17,9 +17,11 @@ from knowdag.model.graph import Graph, dag_of, numbered, with_edges
 from knowdag.model.names import NodeFinder
 from knowdag.model.pdag import Orientation
 from knowdag.model.solver import Optimiser, Solver
-from knowdag.model.statements import Statement
+from knowdag.model.statements import Ancestor, Clause, Direct, NotAncestor, Statement
 from knowdag.polytime.solver import Basis, PolytimeSolver
 from knowdag.polytime.translation import Demand, Translator, translate_plain
+
+_COMMONEST = frozenset({Direct, Clause, Ancestor, NotAncestor})
 
 
 class _Restated(Sequence[Statement]):
@@ -85,6 +87,8 @@ class DagProblem(Problem[Graph]):
             self._refuse_choices()
 
     def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
+        if type(knowledge) in (list, tuple) and _COMMONEST.issuperset(map(type, knowledge)):
+            return tuple(knowledge)
         return as_statements(knowledge, self.graph)
 
     def number(self, statement: Statement) -> Statement:

@@ -98,7 +98,7 @@ def _indispensable(
             mark = peeler.mark
             peeler.disable(range(*spans[index]))
             peeler.peel()
-            if not peeler.alive[turns[turn][0]]:
+            if not peeler.has(turns[turn][0]):
                 found.add(index)
             peeler.undo(mark)
             peeler.enable(range(*spans[index]))

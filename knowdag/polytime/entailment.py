@@ -33,7 +33,7 @@ def entailed(graph: Chordal, clauses: Sequence[Dcc], questions: Sequence[Dcc]) -
 
     def visit(turn: int) -> None:
         for index in by_heads[holds[turn]]:
-            answers[index] = bool(peeler.alive[questions[index][0]])
+            answers[index] = peeler.has(questions[index][0])
 
     peeler.sweep(holds, visit)
     return answers
@@ -91,9 +91,9 @@ def _tails_stay(peeler: Peeler, group: Sequence[Dcc], place: Sequence[int]) -> b
 
 def _each_tail_stays(peeler: Peeler, group: Sequence[Dcc], place: Sequence[int]) -> bool:
     ordered = sorted(group, key=lambda clause: place[clause[1][0]])
-    stays: list[int] = []
+    stays: list[bool] = []
     peeler.sweep(
-        [heads for _, heads in ordered], lambda turn: stays.append(peeler.alive[ordered[turn][0]])
+        [heads for _, heads in ordered], lambda turn: stays.append(peeler.has(ordered[turn][0]))
     )
     return all(stays)
 

@@ -193,8 +193,9 @@ def _is_dense(earlier: Rows) -> bool:
 
 def _sweep(graph: Chordal, clauses: list[Dcc], forced: Forced) -> None:
     """A node's forced parents are its siblings in its maximal orientation component."""
-    nodes = _with_parents(Peeler(graph, clauses))
-    peeler = Peeler(graph, clauses, nodes)
+    peeler = Peeler(graph, clauses)
+    nodes = _with_parents(peeler)
+    peeler.restart(nodes)
     peeler.sweep([(node,) for node in nodes], lambda turn: _record(peeler, nodes[turn], forced))
 
 

@@ -1,6 +1,6 @@
 cimport cython
 from knowdag.model.elimination cimport FlatChordal
-from knowdag.model.flat cimport Rows, copied, grouped, ints, listed, long_view, longs, rows_of, view
+from knowdag.model.flat cimport Rows, copied, ints, ints_of, listed, long_view, longs, rows_of, view
 
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class Peeler:
     cdef view _leaves, _touched
     cdef int _waiting, _node_count, _clause_count, _steps_to_check
 
-    @cython.locals(all_heads=view, owners=view, total=int, index=int, tail=int, node=int)
+    @cython.locals(start=view, end=view, items=view, total=int, index=int, tail=int, node=int)
     cdef int _load(self, clauses, held) except -1
 
     cdef int _block(self, int node) except -1
@@ -48,15 +48,18 @@ cdef class Peeler:
     cpdef disable(self, clauses)
     cpdef enable(self, clauses)
 
-    @cython.locals(tail=int)
-    cdef int _kill(self, int clause) except -1
+    @cython.locals(slot=int, clause=int, deaths=int, tail=int, left=cython.longlong)
+    cdef int _kill(self, view clauses, int low, int high) except -1
 
-    cdef int _revive(self, int clause) except -1
+    @cython.locals(slot=int, clause=int, deaths=int)
+    cdef int _revive(self, view clauses, int low, int high) except -1
 
     @cython.locals(index=int)
     cpdef add_clause(self, int tail, heads)
 
     cpdef drop_last_clause(self, heads)
+
+    cpdef bint has(self, int node) except -1
 
     @cython.locals(members=Rows, slot=int, node=int)
     cpdef list remaining(self)

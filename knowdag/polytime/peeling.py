@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
-from knowdag.model.flat import Rows, copied, grouped, ints, listed, longs, rows_of
+from knowdag.model.flat import Ints, Rows, copied, ints, ints_of, listed, longs, rows_of
 
 Dcc = tuple[int, tuple[int, ...]]
 """A reduced direct causal clause: a tail, and its heads in ascending order."""
@@ -51,19 +51,24 @@ class Peeler:
             self._block(node)
         self._clause_count = len(clauses)
         self.tails, self.deaths = ints(len(clauses)), ints(len(clauses))
-        total = 0
+        # A head's row is laid out at its first mention; until then ``start`` counts down its size.
+        start, end, total = ints(self.graph.size), ints(self.graph.size), 0
         for _, heads in clauses:
-            total += len(heads)
-        all_heads, owners = ints(total), ints(total)
-        total = 0
+            for node in heads:
+                start[node] -= 1
+                total += 1
+        items, total = ints(total), 0
         for index, (tail, heads) in enumerate(clauses):
             self.tails[index] = tail
             self._block(tail)
             for node in heads:
-                all_heads[total], owners[total] = node, index
-                self.alive[node] = 1
-                total += 1
-        self._with_head = grouped(self.graph.size, all_heads, owners)
+                if start[node] < 0:
+                    end[node] = total
+                    total -= start[node]
+                    start[node], self.alive[node] = end[node], 1
+                items[end[node]] = index
+                end[node] += 1
+        self._with_head = Rows(start, end, items)
 
     def _block(self, node: int) -> None:
         self.blocks[node] += 1
@@ -144,10 +149,9 @@ class Peeler:
             deadline.check()
         low, high = self._with_head.start[leaf], self._with_head.end[leaf]
         if low < high:
-            for slot in range(low, high):
-                self._kill(self._with_head.items[slot])
-        if self._added:
-            self.disable(self._added.get(leaf, ()))
+            self._kill(self._with_head.items, low, high)
+        if self._added and self._added.get(leaf):
+            self.disable(self._added[leaf])
 
     def undo(self, mark: int) -> None:
         """Put back all but the first ``mark`` nodes removed."""
@@ -163,10 +167,15 @@ class Peeler:
             self.alive[leaf] = 1
             low, high = self._with_head.start[leaf], self._with_head.end[leaf]
             if low < high:
-                for slot in range(low, high):
-                    self._revive(self._with_head.items[slot])
-            if self._added:
-                self.enable(self._added.get(leaf, ()))
+                self._revive(self._with_head.items, low, high)
+            if self._added and self._added.get(leaf):
+                self.enable(self._added[leaf])
+
+    def restart(self, held: Iterable[int]) -> None:
+        """After a peel that took every node, put them all back, and hold some."""
+        self.undo(0)
+        self.hold(held)
+        self._find_leaves()
 
     def hold(self, nodes: Iterable[int]) -> None:
         """Keep nodes from being removed. Holds add up."""
@@ -182,26 +191,30 @@ class Peeler:
 
     def disable(self, clauses: Iterable[int]) -> None:
         """Stop clauses, given by index, from blocking their tails."""
-        for clause in clauses:
-            self._kill(clause)
+        indices = ints_of(clauses)
+        self._kill(indices, 0, len(indices))
 
     def enable(self, clauses: Iterable[int]) -> None:
         """Reverse ``disable``."""
-        for clause in clauses:
-            self._revive(clause)
+        indices = ints_of(clauses)
+        self._revive(indices, 0, len(indices))
 
-    def _kill(self, clause: int) -> None:
-        self.deaths[clause] += 1
-        if self.deaths[clause] == 1:
-            tail = self.tails[clause]
-            self.blocks[tail] -= 1
-            if not self.blocks[tail]:
-                self.queue(tail)
+    def _kill(self, clauses: Ints, low: int, high: int) -> None:
+        for slot in range(low, high):
+            clause = clauses[slot]
+            self.deaths[clause] = deaths = self.deaths[clause] + 1
+            if deaths == 1:
+                tail = self.tails[clause]
+                self.blocks[tail] = left = self.blocks[tail] - 1
+                if not left:
+                    self.queue(tail)
 
-    def _revive(self, clause: int) -> None:
-        self.deaths[clause] -= 1
-        if not self.deaths[clause]:
-            self.blocks[self.tails[clause]] += 1
+    def _revive(self, clauses: Ints, low: int, high: int) -> None:
+        for slot in range(low, high):
+            clause = clauses[slot]
+            self.deaths[clause] = deaths = self.deaths[clause] - 1
+            if not deaths:
+                self.blocks[self.tails[clause]] += 1
 
     def add_clause(self, tail: int, heads: Iterable[int]) -> None:
         """Add a clause over nodes that are still there."""
@@ -226,6 +239,10 @@ class Peeler:
     def removed(self) -> list[int]:
         """A copy of the nodes removed so far, in order. ``mark`` is their number."""
         return listed(self.trail[: self.mark])
+
+    def has(self, node: int) -> bool:
+        """Whether a node is still there."""
+        return self.alive[node] != 0
 
     def remaining(self) -> list[int]:
         """Return the nodes that are still there."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.caching import cached_property
@@ -230,11 +230,6 @@ class PolytimeSolver(Solver):
     def census(self) -> Census:
         """The count, the shares and the numbering of the DAGs."""
         return Census(self)
-
-    @property
-    def ranking(self) -> Any:
-        """The numbering of a class that has been counted and is not empty."""
-        return self.census.ranking(float("inf"))
 
     def count(self, limit: int) -> int:
         return self.census.count(limit)
