@@ -128,7 +128,9 @@ def separating() -> Iterator[Row]:
     for title, task in (("`is_separated`", separation), ("one minimal set", adjustment)):
         for size in (10_000, 100_000):
             ours, tenth = (task, "knowdag", size), (task, "knowdag", size // 10)
-            yield Row(f"{title}, {size:,} nodes", ours, f"{size // 10:,} nodes", tenth, 15)
+            yield Row(
+                f"{title}, {size:,} nodes", ours, f"{size // 10:,} nodes", tenth, 15, same=False
+            )
         for peer, size in _PEERS:
             yield Row(f"{title}, {size:,} nodes", (task, "knowdag", size), peer, (task, peer, size))
     yield Row("the first 100 of 2^30 minimal sets", (first_sets, 30))
