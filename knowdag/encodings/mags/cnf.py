@@ -33,6 +33,9 @@ class MagCnf(Formulas):
         self._arc.update({end: variable for variable, end in enumerate(graph.circles, 1)})
         self.may_be_parents = [[a for a, mark in row.items() if mark != ARROW] for _, row in rows]
         self.may_be_children = [[b for b in row if graph.marks[b][a] != ARROW] for a, row in rows]
+        self._may_be_spouses = [
+            {b for b, mark in row.items() if mark != TAIL != graph.marks[b][a]} for a, row in rows
+        ]
         self._forbid_two_tails()
         self._make_triangles_ancestral()
         if pag is not None:
@@ -86,9 +89,8 @@ class MagCnf(Formulas):
 
     def _forbid_discriminated_colliders(self, pag: Mixed) -> None:
         for b, y in pag.circles:
-            if self._arc[b, y] != self.true:
-                for q in self._links(b, y):
-                    self.add(*self._unlinked(q, b, y), -self.seen(q, y), self._arc[b, y])
+            if self._arc[b, y] != self.true and self._links(b, y):
+                self.add(-self.seen(b, y), self._arc[b, y])
 
     def seen(self, b: int, y: int) -> int:
         """Return a literal that holds if b -> y would be visible, and is otherwise free.
@@ -96,19 +98,26 @@ class MagCnf(Formulas):
         b is seen from y if a node that is not adjacent to y points into it, or if b <-> q -> y
         for some q that is seen. So the literal may be denied, but proves nothing when true.
         """
-        if (b, y) not in self._seen:
-            self._seen[b, y] = self.fresh()
+        arc, seen = self._arc, self._seen
+        if (b, y) not in seen:
+            seen[b, y] = self.fresh()
             waiting = [b]
             for node in waiting:
-                own = self._seen[node, y]
-                for outsider in self._outsiders(node, y):
-                    self.add(self._arc[node, outsider], own)
-                for q in self._links(node, y):
-                    if (q, y) not in self._seen:
-                        self._seen[q, y] = self.fresh()
+                own = seen[node, y]
+                tails = [arc[node, outsider] for outsider in self._outsiders(node, y)]
+                if -self.true in tails:
+                    self.clauses.append([own])
+                    continue
+                self.clauses += [[tail, own] for tail in tails]
+                links = self._links(node, y)
+                for q in links:
+                    if (q, y) not in seen:
+                        seen[q, y] = self.fresh()
                         waiting.append(q)
-                    self.add(*self._unlinked(q, node, y), -self._seen[q, y], own)
-        return self._seen[b, y]
+                self.clauses += [
+                    [arc[q, node], arc[node, q], -arc[q, y], -seen[q, y], own] for q in links
+                ]
+        return seen[b, y]
 
     def _outsiders(self, b: int, y: int) -> list[int]:
         marks, apart = self.graph.marks, self._neighbours[b] - self._neighbours[y]
@@ -121,23 +130,17 @@ class MagCnf(Formulas):
             return []
         if y not in self._seeable:
             self._seeable[y] = self._may_be_seen(y)
-        return [q for q in sorted(self._seeable[y] & self._neighbours[b]) if self._may_join(q, b)]
+        return sorted(self._seeable[y] & self._may_be_spouses[b])
 
     def _may_be_seen(self, y: int) -> set[int]:
         parents = set(self.may_be_parents[y])
         queue = [q for q in parents if self._outsiders(q, y)]
         rest = parents.difference(queue)
         for q in queue:
-            joined = [other for other in rest & self._neighbours[q] if self._may_join(q, other)]
-            rest.difference_update(joined)
+            joined = rest & self._may_be_spouses[q]
+            rest -= joined
             queue += joined
         return set(queue)
-
-    def _may_join(self, a: int, b: int) -> bool:
-        return TAIL not in (self.graph.marks[a][b], self.graph.marks[b][a])
-
-    def _unlinked(self, q: int, b: int, y: int) -> tuple[int, int, int]:
-        return self._arc[q, b], self._arc[b, q], -self._arc[q, y]
 
     def _define(self, statement: st.Statement) -> int:
         match statement:
@@ -165,6 +168,17 @@ class MagCnf(Formulas):
         within = reached(self.may_be_parents, far, avoid=starts)
         below = self.reach(starts, within) if far else starts
         return self._any([below.get(target, -self.true) for target in targets])
+
+    def ancestors(self, nodes: Iterable[int], within: set[int]) -> dict[int, int]:
+        """Give each node a literal: a directed path ``within`` some nodes leads to ``nodes``."""
+        ways: dict[int, list[int]] = {}
+        for node in nodes:
+            # A neighbour is an ancestor exactly if it is a parent, which saves much search.
+            starts = {a: self._arc[a, node] for a in self.graph.marks[node] if a in within}
+            above = self.reach({node: self.true, **starts}, within - {node, *starts}, upwards=True)
+            for other, literal in above.items():
+                ways.setdefault(other, []).append(literal)
+        return {node: self._any(literals) for node, literals in ways.items()}
 
     def reach(
         self,

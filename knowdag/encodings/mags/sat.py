@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import count, islice, pairwise
 from typing import cast
 
 from knowdag.encodings.cnf_solver import CnfSolver
+from knowdag.encodings.flips import flippable
 from knowdag.encodings.mags.cnf import MagCnf
-from knowdag.encodings.mags.solver import MagSolver
+from knowdag.encodings.mags.solver import MagSolver, NewCollider
 from knowdag.encodings.projected import count_models
-from knowdag.model.ancestral import Flaw, flaws
+from knowdag.model.ancestral import Flaw, discriminating_path, flaws
 from knowdag.model.deadline import TimedOut
-from knowdag.model.mixed import Mixed
+from knowdag.model.mixed import TAIL, Mixed
 from knowdag.model.solver import Optimum
-from knowdag.model.statements import Statement
+from knowdag.model.statements import Not, Statement
 
 _MOST_CUTS_PER_ROUND = 200
+_ROUNDS_BEFORE_FLIPS = 32
 
 
 class MagSatSolver(MagSolver, CnfSolver):
@@ -48,6 +51,32 @@ class MagSatSolver(MagSolver, CnfSolver):
         fixed = self.backbone([j if is_tail else -j for j, is_tail in enumerate(some, 1)])
         return self.graph.deciding((circles[abs(j) - 1], j > 0) for j in fixed)
 
+    def backbone(self, literals: Sequence[int]) -> list[int]:
+        """Ask for a MAG that refutes some of the literals, until there is none.
+
+        The other circles get random first tries. Left as they were, they would hold the
+        literals in place, and a large sparse graph would need a model for nearly each one.
+        """
+        candidates, rng, solver = list(literals), random.Random(0), self._solver
+        circles = range(1, len(self.graph.circles) + 1)
+        for rounds in count(1):
+            if not candidates:
+                break
+            switch, opposite = self.cnf.fresh(), [-literal for literal in candidates]
+            solver.add_clause([-switch, *opposite])
+            coins = rng.randbytes(len(circles))
+            solver.set_phases([j if coins[j - 1] & 1 else -j for j in circles] + opposite)
+            differs = self._solve(self.everything(), None, switch)
+            solver.add_clause([-switch])
+            if not differs:
+                break
+            candidates = list(filter(solver.is_true, candidates))
+            # That walk costs as much as many rounds, so it is tried ever more rarely.
+            if rounds >= _ROUNDS_BEFORE_FLIPS and rounds.bit_count() == 1:
+                free = flippable(self.clauses()[1], set(solver.last_model), len(circles))
+                candidates = [literal for literal in candidates if literal not in free]
+        return candidates
+
     def count(self, limit: int) -> int:
         return count_models(self.clauses()[1], len(self.graph.circles), limit)
 
@@ -67,6 +96,23 @@ class SkeletonSolver(MagSatSolver):
             for flaw in found:
                 self.cnf.add(*self._escapes(flaw))
         return False
+
+    def widened(self, kept: list[int]) -> list[int]:
+        """Return all that holds in a MAG in which the kept statements do, and with luck most."""
+        literals = self._encoded[1]
+        tails = range(1, len(self.graph.circles) + 1)
+        self._solver.set_phases([*tails, *literals])
+        found = self.find(kept)
+        assert found is not None, "the selection is consistent"
+        marks, holds = self.graph.oriented(found).marks, self._solver.is_true
+
+        def is_met(statement: Statement, literal: int) -> bool:
+            if isinstance(statement, Not) and isinstance(denied := statement.parts[0], NewCollider):
+                b, y = denied.end
+                return marks[y][b] == TAIL or not discriminating_path(marks, b, y)
+            return holds(literal)
+
+        return [i for i, met in enumerate(map(is_met, self.statements, literals)) if met]
 
     def _escapes(self, flaw: Flaw) -> Iterator[int]:
         arc, path = self.cnf.arc, flaw.path

@@ -14,15 +14,16 @@ State = tuple[int, bool]
 
 Step = tuple[State, State, list[int]]
 
+_MOST_ENDS_FOR_A_HINT = 50
+
 
 class EffectGates:
     """The generalised adjustment criterion (Perković, Textor, Kalisch and Maathuis 2018)."""
 
     def __init__(self, cnf: MagCnf, xs: Sequence[int], ys: Sequence[int]) -> None:
         self._cnf, self._xs, self._ys = cnf, xs, ys
-        self._below = reached(cnf.may_be_children, xs).keys() - {*xs}
-        outcomes = {y: cnf.true for y in ys if y in self._below}
-        self._leads_to_y = cnf.reach(outcomes, self._below, upwards=True)
+        below = reached(cnf.may_be_children, xs).keys() - {*xs}
+        self._leads_to_y = cnf.ancestors([y for y in ys if y in below], below)
 
     def _starts_a_causal_path(self, x: int, other: int) -> int:
         cnf = self._cnf
@@ -55,8 +56,7 @@ class EffectGates:
 
     def ancestors(self, nodes: Sequence[int]) -> dict[int, int]:
         """For each node: it is one of ``nodes``, or an ancestor of one."""
-        cnf = self._cnf
-        return cnf.reach(dict.fromkeys(nodes, cnf.true), range(cnf.graph.size), upwards=True)
+        return self._cnf.ancestors(nodes, set(range(self._cnf.graph.size)))
 
     def open_back_door(self, zs: Collection[int]) -> int:
         """Some walk to an outcome that starts no causal path is open given zs.
@@ -67,13 +67,20 @@ class EffectGates:
         cnf = self._cnf
         leaving: dict[State, list[int]] = {}
         entering: dict[State, list[int]] = {}
-        for start, end, conditions in self._useful_steps(zs):
+        steps = self._useful_steps(zs)
+        on_walks = {end[0] for _, end, _ in steps}
+        ends = [node for node in sorted(on_walks) if node in zs or node in self._ys]
+        leads_on = cnf.ancestors(ends, on_walks) if len(ends) <= _MOST_ENDS_FOR_A_HINT else None
+        for start, end, conditions in steps:
             deadline.check()
             chosen = cnf.fresh()
             leaving.setdefault(start, []).append(chosen)
             entering.setdefault(end, []).append(chosen)
             for condition in conditions:
                 cnf.add(-chosen, condition)
+            # A hint: past an arrowhead, the walk is directed until it collides or ends.
+            if leads_on is not None and end[1]:
+                cnf.add(-chosen, leads_on.get(end[0], -cnf.true))
         for state, (entered, *others) in entering.items():
             for other in others:
                 cnf.add(-entered, -other)

@@ -33,7 +33,7 @@ class ClassAdjustment:
         problem.require_consistent()
         assert problem.some_mag is not None, "a consistent class has a MAG"
         self._problem, self._xs, self._ys = problem, xs, ys
-        self._solver = problem.narrowed()
+        self._solver = problem.on_essential()
         self._gates = EffectGates(self._solver.cnf, xs, ys)
         self._examples = [MagAdjustment(problem.some_mag, xs, ys)]
         self._leaks: list[tuple[list[int], list[int]]] = []
@@ -125,9 +125,13 @@ class ClassAdjustment:
 
     def minimal(self, zs: set[int], included: Sequence[int]) -> set[int]:
         """Shrink an adjustment set until no subset that holds ``included`` is one."""
-        for node in sorted(zs.difference(included), reverse=True):
-            if self._leak(zs - {node}) is None:
-                zs = zs - {node}
+        runs = [sorted(zs.difference(included))]
+        while runs:
+            run = runs.pop()
+            if self._leak(fewer_by_run := zs.difference(run)) is None:
+                zs = fewer_by_run
+            elif len(run) > 1:
+                runs += [run[: len(run) // 2], run[len(run) // 2 :]]
         # Two nodes may be spared together though neither can alone.
         while (fewer := self._untried(zs, included, set(), strictly=True)) is not None:
             if self._leak(fewer) is None:

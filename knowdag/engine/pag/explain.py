@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from knowdag.model import deadline
 from knowdag.model import statements as st
 from knowdag.model.ancestral import Flaw, flaws, reached, way_back
-from knowdag.model.conflict import with_origin
+from knowdag.model.conflict import Conflict, with_origin
 from knowdag.model.errors import warn
 from knowdag.model.mag_statements import atoms, conjuncts
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Mixed
@@ -81,6 +82,20 @@ def reason(
         if path := _forbidden_path(part, asked):
             return f"That would leave the path {written(path, asked, names)}."
     return _NO_MAG
+
+
+def narrowed(
+    conflict: Conflict, statements: Sequence[st.Statement], graph: Mixed, names: Sequence[Node]
+) -> Conflict:
+    """Add the arrows that defy a lone statement, and the pair of a compound one that offends."""
+    if len(statements) != 1:
+        return conflict
+    denied = [(b, a) for a, b, mark in demands(statements[0], graph) if mark == ARROW]
+    arrows = tuple((names[a], names[b]) for a, b in denied if graph.marks[b][a] == TAIL)
+    is_compound = isinstance(statements[0], (st.Tiers, st.Order, st.Root, st.Leaf))
+    piece = st.NotAncestor if isinstance(statements[0], st.Order) else st.NotDirect
+    pieces = (piece(*arrows[0]),) if arrows and is_compound else ()
+    return replace(conflict, pieces=pieces, arrows=tuple(dict.fromkeys(arrows)))
 
 
 def _plain_flaw(graph: Mixed) -> tuple[Flaw, Mixed] | None:

@@ -157,7 +157,8 @@ def _nearest_mag(
     weights = whole_weights(statements)
     one_change = 1 + sum(weight or 0 for weight in weights)
     solver = _skeleton_solver(backend, Mixed(view.mixed.blank()), [*given, *wishes])
-    search = Search(solver, [*weights, *[one_change] * len(wishes)], timeout)
+    widen = solver.widened if isinstance(solver, SkeletonSolver) else list
+    search = Search(solver, [*weights, *[one_change] * len(wishes)], timeout, widen=widen)
     start = deadline.clock() - spent
     if (conflict := search.certain_conflict()) is not None:
         why = reason(solver.graph, None, view.names, [given[index] for index in conflict])

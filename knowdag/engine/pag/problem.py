@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from knowdag.encodings.mags.sat import MagSatSolver
 from knowdag.encodings.mags.solver import MagSolver
-from knowdag.engine.pag.explain import reason, warn_of_traps, warn_of_unconfounded
+from knowdag.engine.pag.explain import narrowed, reason, warn_of_traps, warn_of_unconfounded
 from knowdag.engine.problem import Knowledge, Options, Problem, number_statement
 from knowdag.formats.objects import as_statements
 from knowdag.model import deadline
@@ -66,7 +66,8 @@ class PagProblem(Problem[Pag]):
     def explain(self, indices: Sequence[int]) -> Conflict:
         statements = [self.statements[index] for index in indices]
         why = reason(self.marked, self.pag, self.graph.nodes, statements)
-        return Conflict(self.picked(indices), why)
+        conflict = Conflict(self.picked(indices), why)
+        return narrowed(conflict, statements, self.marked, self.graph.nodes)
 
     @property
     def backend(self) -> str:
@@ -103,7 +104,7 @@ class PagProblem(Problem[Pag]):
         self.require_consistent()
         return self.solver.shared()
 
-    def narrowed(self) -> MagSatSolver:
+    def on_essential(self) -> MagSatSolver:
         """Start a solver for which the shared marks are constants."""
         return MagSatSolver(self.essential, self.pag, self.statements)
 

@@ -40,7 +40,7 @@ def count(problem: PagProblem, budget: int | None = None) -> int:
     budget = problem.options.budget if budget is None else whole_number(budget, "budget", 1)
     if problem.backend == "asp":
         return problem.solver.count(max(1, budget // STEPS_PER_LISTED_ITEM))
-    return problem.narrowed().count(budget) if problem.consistent else 0
+    return problem.on_essential().count(budget) if problem.consistent else 0
 
 
 @timed
