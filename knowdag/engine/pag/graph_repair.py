@@ -16,6 +16,7 @@ from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import BACKENDS, Knowledge, number_statement, problem_of
 from knowdag.engine.repair.cheapest import Search, whole_weights
 from knowdag.engine.repair.knowledge import Repair
+from knowdag.engine.repair.schedule import Schedule
 from knowdag.formats.objects import as_statements
 from knowdag.model import deadline
 from knowdag.model.ancestral import new_colliders
@@ -29,6 +30,7 @@ from knowdag.model.solver import all_of
 from knowdag.model.statements import Direct, Not, Statement
 
 _MOST_EDGES_LISTED = 40
+_LEAST_SECONDS_TO_FINISH = 0.5
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,7 @@ def repair_pag(
     """
     require_a_solver(one_of(backend, "backend", BACKENDS))
     timeout, start = deadline.checked_timeout(timeout), deadline.clock()
+    schedule = Schedule(timeout)
     view = numbered_pag(pag)
     statements = as_statements(knowledge, pag)
     if certain:
@@ -124,7 +127,8 @@ def repair_pag(
     if not _needs_no_change(pag, statements, timeout):
         mag, optimal = _nearest_mag(pag, statements, backend, timeout, deadline.clock() - start)
         mended = with_marks(pag, _least_changed(view.mixed, mag))
-    repaired = RestrictedPag(mended, timeout=timeout).essential()
+    with deadline.running(timeout and max(schedule.left(2), _LEAST_SECONDS_TO_FINISH)):
+        repaired = RestrictedPag(mended).essential()
     before, least, after = (numbered_pag(graph).mixed.marks for graph in (pag, mended, repaired))
     changes = tuple(
         (view.names[a], view.names[b], mark, after[a][b])
@@ -132,12 +136,13 @@ def repair_pag(
         for b, mark in row.items()
         if mark != least[a][b]
     )
-    rest = RestrictedPag(repaired, statements, backend=backend).repair(timeout=timeout, split=split)
+    left = timeout and max(schedule.left(2), timeout / 10) / 2
+    rest = RestrictedPag(repaired, statements, backend=backend).repair(timeout=left, split=split)
     return PagRepair(pag, repaired, changes, optimal, rest)
 
 
 def _needs_no_change(pag: Pag, statements: Sequence[Statement], timeout: float | None) -> bool:
-    with suppress(InvalidGraph), deadline.running(timeout):
+    with suppress(InvalidGraph), Schedule(timeout).setting_up():
         problem: PagProblem = problem_of(RestrictedPag(pag))
         certain = [problem.number(s) for s in statements if s.weight == math.inf]
         return not certain or problem.solver.core((), all_of(certain)) is None
@@ -149,11 +154,11 @@ def _nearest_mag(
 ) -> tuple[Mixed, bool]:
     view = numbered_pag(pag)
     given = [number_statement(statement, view.find) for statement in statements]
-    wishes = [
-        Direct(b, a) if mark == TAIL else Not(Direct(b, a) if mark == ARROW else NewCollider(b, a))
-        for a, row in enumerate(view.mixed.marks)
-        for b, mark in row.items()
-    ]
+    ends = [(b, a, mark) for a, row in enumerate(view.mixed.marks) for b, mark in row.items()]
+    # Where time runs out, early wishes are granted first.
+    wishes: list[Statement] = [Not(NewCollider(b, a)) for b, a in view.mixed.circles]
+    wishes += [Not(Direct(b, a)) for b, a, mark in ends if mark == ARROW]
+    wishes += [Direct(b, a) for b, a, mark in ends if mark == TAIL]
     weights = whole_weights(statements)
     one_change = 1 + sum(weight or 0 for weight in weights)
     solver = _skeleton_solver(backend, Mixed(view.mixed.blank()), [*given, *wishes])

@@ -39,8 +39,13 @@ class PagProblem(Problem[Pag]):
             is_open = parent is None and self.marked is not self.pag and self.marked.circles
             if is_open and MagSatSolver(self.marked, self.pag, ()).core(()) is not None:
                 raise why_no_mag(view.mixed, view.names)
-        new = slice(len(kept), None)
-        warn_of_traps(self.marked, self.knowledge[new], self.statements[new])
+        if parent is None:
+            warn_of_traps(self.marked, self.knowledge, self.statements)
+
+    def adding(self, knowledge: Knowledge) -> PagProblem:
+        more, old = super().adding(knowledge), len(self.knowledge)
+        warn_of_traps(self.marked, more.knowledge[old:], more.statements[old:])
+        return more
 
     def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
         return as_statements(knowledge, self.graph)

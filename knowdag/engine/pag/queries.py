@@ -92,17 +92,9 @@ def to_json(problem: PagProblem) -> str:
 @timed
 def to_dimacs(problem: PagProblem) -> str:
     """Return the SAT encoding, with a comment on what each of its first variables means."""
-    variables, clauses = MagSatSolver(problem.marked, problem.pag, problem.statements).clauses()
     names = [quote(name) for name in problem.graph.nodes]
-    circles = list(enumerate(problem.marked.circles, 1))
-    rows = [
-        f"c The models, projected on the first {len(circles)} variables, are the MAGs.",
-        *(f"c var {number} {names[a]} -> {names[b]}" for number, (a, b) in circles),
-        " ".join(["c p show", *(str(number) for number, _ in circles), "0"]),
-        f"p cnf {variables} {len(clauses)}",
-        *(" ".join(map(str, [*clause, 0])) for clause in clauses),
-    ]
-    return "\n".join(rows) + "\n"
+    meanings = [f"{names[a]} -> {names[b]}" for a, b in problem.marked.circles]
+    return MagSatSolver(problem.marked, problem.pag, problem.statements).dimacs(meanings, "MAGs")
 
 
 @timed
