@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import click
 
@@ -107,7 +108,7 @@ def ask(problem: Problem, questions: Sequence[str], possible: bool) -> int:
 
     A question may also be a separation, such as 'A _||_ B | C'.
     """
-    rc = problem.restricted_any()
+    rc: Any = problem.restricted_any()
     member = "MAG" if isinstance(rc, RestrictedPag) else "DAG"
     separations = [found for text in questions if (found := parse_independence(text))]
     if separations and len(separations) < len(questions):

@@ -38,7 +38,7 @@ def case_value(name: str, query: Query, truth: Reference) -> dict[str, Any]:
         **plain(graph),
         "matrix": _matrix(graph),
         "knowledge": plain(truth.case.knowledge),
-        **plain(arguments),
+        **{key: plain(argument) for key, argument in arguments.items()},
     }
 
 
@@ -72,7 +72,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Pag):
         return {"edges": plain(value.edges)}
     if isinstance(value, Mapping):
-        if all(isinstance(key, str) for key in value):
+        if value and all(isinstance(key, str) for key in value):
             return {key: plain(item) for key, item in value.items()}
         return [[*plain(key), plain(item)] for key, item in value.items()]
     for content in ("statements", "values"):
@@ -206,6 +206,8 @@ _QUERIES_BY_FORM = {
     "count": "count",
     "fraction": "share",
     "graph": "mpdag witness essential pag",
+    "shares": "shares",
+    "statement?": "next-question next-question-at-once next-question-on-effect",
     "graph?": "counterexample",
     "[graph]": "mags dags dags-by-index dags-uncounted",
     "[statement]": "redundant minimal residual clauses minimal-clauses pairwise",
@@ -231,6 +233,9 @@ _NOT_UNIQUE = frozenset(
         "repair",
         "minimal-set",
         "limited-minimal-set",
+        "next-question",
+        "next-question-at-once",
+        "next-question-on-effect",
     ]
 )
 """The queries that have other right answers than the one in an exported file."""

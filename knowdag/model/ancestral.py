@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.mixed import ARROW, TAIL, Marks, Mixed
-from knowdag.model.pdag import Pdag, directed_cycle, topological_order
-from knowdag.model.separation import Dag
+from knowdag.model.pdag import Edge, Pdag, directed_cycle, topological_order
+from knowdag.model.separation import Dag, dag_with
 
 Rows = Sequence[Sequence[int]]
 _BITS_PER_SWEEP = 4096
@@ -195,14 +195,13 @@ def new_colliders(graph: Mixed, shown: Mixed) -> Iterator[Flaw]:
             yield Flaw("new collider", path)
 
 
-def canonical_dag(mag: Mixed) -> Dag:
+def canonical_dag(mag: Mixed, without: Collection[Edge] = ()) -> Dag:
     """Give each ``<->`` a hidden parent, numbered after the MAG's nodes. Separations stay."""
-    parents, children = mag.parents(), mag.children()
-    for a, row in enumerate(mag.spouses()):
-        for b in row:
-            if a < b:
-                parents[a].append(len(parents))
-                parents[b].append(len(parents))
-                parents.append([])
-                children.append([a, b])
-    return Dag(parents, children)
+    arcs, size = [], mag.size
+    for a, symbol, b in mag.edges():
+        if symbol == "<->":
+            arcs += [(size, a), (size, b)]
+            size += 1
+        elif (a, b) not in without:
+            arcs.append((a, b))
+    return dag_with(size, arcs)

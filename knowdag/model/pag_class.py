@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from knowdag.model.ancestral import Flaw, flaws, new_colliders
 from knowdag.model.errors import InvalidGraph
@@ -74,7 +74,7 @@ def implied_flaw(graph: Mixed, shown: Mixed) -> tuple[Flaw, Mixed] | None:
     return flaw and (flaw, implied)
 
 
-def why_no_mag(graph: Mixed, names: Sequence[Node], chordless: Sequence[int] = ()) -> InvalidGraph:
+def why_no_mag(graph: Mixed, names: Sequence[Node], chordless: Sequence[Any] = ()) -> InvalidGraph:
     """Word the error for a graph that stands for no MAG."""
     found = implied_flaw(graph, graph)
     if found is None and not chordless:

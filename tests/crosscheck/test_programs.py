@@ -121,11 +121,14 @@ def test_the_javascript_example():
     assert not crosscheck.run(count, "count", kinds=["non-ancestral"], cases=150).ok
 
 
+WITHOUT_A_FORM = {"sample-rows", "split-repair", "graph-repair", "blame"}
+
+
 def test_an_export_holds_every_query_with_its_right_answer(command, tmp_path):
     file = tmp_path / "cases.jsonl"
     assert command("crosscheck", "--export", file, "--cases", 25, "--seed", 4).status == 0
     records = [json.loads(line) for line in file.read_text().splitlines()]
-    assert {record["query"] for record in records} == set(crosscheck.QUERIES)
+    assert {record["query"] for record in records} == set(crosscheck.QUERIES) - WITHOUT_A_FORM
     for record in records:
         if record["query"] == "count":
             graph = kd.Graph(record["directed"], record["undirected"], record["nodes"])

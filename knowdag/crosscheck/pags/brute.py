@@ -92,7 +92,7 @@ def ancestral_graphs(graph: Pag, *, any_collider: bool = False) -> list[Mag]:
     graphs = [Mag(frozenset(), frozenset())]
     for a, _, b in graph.edges:
         options = [Mag(frozenset([arc]), frozenset()) for arc in ((a, b), (b, a))]
-        grown = []
+        grown: list[Mag] = []
         for new in (*options, Mag(frozenset(), frozenset([(a, b), (b, a)]))):
             wrong = {end: "tail" if end in new.heads() else "arrow" for end in ((a, b), (b, a))}
             if any(marks[end] == mark for end, mark in wrong.items()):

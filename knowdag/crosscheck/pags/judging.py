@@ -143,7 +143,7 @@ def _share(answer: Any, truth: PagReference) -> None:
     expect(answer, Fraction(len(holding), len(truth.mags)))
 
 
-def _pag(answer: Any, truth: PagReference) -> None:
+def _pag(answer: Any, truth: Any) -> None:
     expect(as_pag(answer), brute.pag_of(truth.graph.nodes, truth.everything[0]))
 
 
@@ -182,7 +182,7 @@ def _repaired(rp: RestrictedPag) -> Any:
         return None
 
 
-def _graph_repair(answer: Any, truth: PagReference) -> None:
+def _graph_repair(answer: Any, truth: Any) -> None:
     """The repair honours every statement. It is None where no graph on the skeleton can."""
     least = 0 if truth.consistent else brute.least_changes(truth.graph, truth.knowledge)
     expect(answer and answer.cost, least)

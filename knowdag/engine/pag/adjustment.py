@@ -40,7 +40,9 @@ class ClassAdjustment:
 
     def _example(self, literal: int) -> MagAdjustment | None:
         mag = self._solver.mag_where(literal)
-        return mag and MagAdjustment(self._problem.verified(mag), self._xs, self._ys)
+        if mag is None:
+            return None
+        return MagAdjustment(self._problem.verified(mag), self._xs, self._ys)
 
     def _sometimes(self, literals: dict[int, int]) -> set[int]:
         """Return the nodes whose literal holds in some MAG."""

@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from knowdag.model.ancestral import canonical_dag, discriminating_path, reached
 from knowdag.model.mixed import Mixed
 from knowdag.model.pdag import Edge
-from knowdag.model.separation import FREE, GIVEN, GOAL, Dag, open_walks, roles_of
+from knowdag.model.separation import FREE, GIVEN, GOAL, open_walks, roles_of
 
 
 class MagAdjustment:
@@ -18,21 +18,16 @@ class MagAdjustment:
 
     def __init__(self, mag: Mixed, xs: Sequence[int], ys: Sequence[int]) -> None:
         self.mag, self._xs, self._ys = mag, xs, ys
-        parents, children = self._dag = canonical_dag(mag)
-        lead_to_y = reached(parents, ys, avoid=set(xs))
-        self.first_edges = [(x, child) for x in xs for child in children[x] if child in lead_to_y]
-        self.forbidden = reached(children, [child for _, child in self.first_edges])
-        cut = set(self.first_edges)
-        cut_parents, cut_children = list(parents), list(children)
-        for x in xs:
-            cut_children[x] = [child for child in children[x] if (x, child) not in cut]
-        for child in {child for _, child in cut}:
-            cut_parents[child] = [x for x in parents[child] if (x, child) not in cut]
-        self._back_doors = Dag(cut_parents, cut_children)
+        self._parents = mag.parents()
+        lead_to_y = reached(self._parents, ys, avoid=set(xs))
+        self._first_edges = [
+            (x, child) for child in lead_to_y for x in self._parents[child] if x in xs
+        ]
+        self._back_doors = canonical_dag(mag, without=set(self._first_edges))
 
     def invisible_edge(self, unconfounded: Collection[int]) -> Edge | None:
         """Return a first edge of a proper causal path whose ends may share a hidden cause."""
-        for x, child in self.first_edges:
+        for x, child in self._first_edges:
             vouched_for = x in unconfounded or child in unconfounded
             if not vouched_for and not discriminating_path(self.mag.marks, x, child):
                 return x, child
@@ -40,7 +35,7 @@ class MagAdjustment:
 
     def open_walk(self, zs: Collection[int]) -> list[int]:
         """Return a walk that starts no causal path, and whose colliders are its nodes in zs."""
-        roles = roles_of(len(self._dag.parents), FREE, (GIVEN, zs), (GOAL, self._ys))
+        roles = roles_of(self._back_doors.size, FREE, (GIVEN, zs), (GOAL, self._ys))
         walk = open_walks(self._back_doors, self._xs, roles).path()
         return [node for node in walk if node < self.mag.size]
 
@@ -49,5 +44,5 @@ class MagAdjustment:
 
         The best set is all the ancestors that may be used (van der Zander et al. 2019).
         """
-        above = reached(self._dag.parents, [*self._xs, *self._ys, *included])
-        return self.open_walk([n for n in above if n < self.mag.size and n not in barred])
+        above = reached(self._parents, [*self._xs, *self._ys, *included])
+        return self.open_walk([n for n in above if n not in barred])

@@ -58,6 +58,7 @@ def set_or_failure(
 @timed
 def possible_effects(
     problem: PagProblem,
+    /,
     x: Nodes,
     y: Nodes,
     data: Any,

@@ -81,6 +81,10 @@ class PagProblem(Problem[Pag]):
 
     @cached_property
     def solver(self) -> MagSolver:
+        return self.new_solver()
+
+    def new_solver(self) -> MagSolver:
+        """Start the solver that was asked for."""
         if self.backend == "sat":
             return MagSatSolver(self.marked, self.pag, self.statements)
         from knowdag.encodings.mags.asp import MagAspSolver

@@ -29,7 +29,8 @@ def mags(problem: PagProblem) -> Iterator[Pag]:
     """Yield each MAG once, verified."""
 
     def found() -> Iterator[Pag]:
-        yield from map(problem.member, problem.solver.orientations())
+        # A solver that has answered other questions would list them in another order.
+        yield from map(problem.member, problem.new_solver().orientations())
 
     return deadline.each_timed(found(), problem.options.timeout)
 
