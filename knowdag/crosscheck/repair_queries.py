@@ -13,6 +13,7 @@ from knowdag.crosscheck.query import Query, expect, require
 from knowdag.crosscheck.reference import Reference
 from knowdag.engine.graph_repair import repair_graph
 from knowdag.engine.problem import problem_of
+from knowdag.engine.repair.nearest import MOST_EDGES_IN_ONE_PIECE
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.objects import as_graph
 from knowdag.model import statements as st
@@ -118,11 +119,16 @@ class _OfASpoiltGraph(Query):
 
 
 def _repaired(rc: RestrictedClass, graph: Graph) -> Any:
+    """A small graph would go to the SAT oracle, so ``auto`` gets one with spare edges."""
     backend = problem_of(rc).options.backend
+    spare = [(object(), object()) for _ in range(MOST_EDGES_IN_ONE_PIECE * (backend == "auto"))]
+    padded = Graph([*graph.directed, *spare], graph.undirected, graph.nodes, hidden=graph.hidden)
     try:
-        return repair_graph(graph, rc.knowledge, backend=backend).graph
+        found = repair_graph(padded, rc.knowledge, backend=backend).graph
     except InconsistentKnowledge:
         return None
+    arcs = [arc for arc in found.directed if arc not in spare]
+    return Graph(arcs, found.undirected, graph.nodes, hidden=found.hidden)
 
 
 def _judge_graph(answer: Any, truth: Reference) -> None:

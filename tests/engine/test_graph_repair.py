@@ -24,6 +24,11 @@ from tests.engine.repairing import (
 )
 
 
+@pytest.fixture(autouse=True)
+def _small_graphs_take_the_way_of_large_ones(monkeypatch):
+    monkeypatch.setattr(nearest, "MOST_EDGES_IN_ONE_PIECE", 0)
+
+
 def along(order, links):
     return frozenset(tuple(sorted(link, key=order.index)) for link in links)
 

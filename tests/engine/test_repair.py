@@ -7,7 +7,10 @@ import pytest
 import knowdag as kd
 from knowdag import crosscheck
 from knowdag.crosscheck import brute
-from knowdag.crosscheck.repair_queries import lost_weight, pieces
+from knowdag.crosscheck.cases import Case
+from knowdag.crosscheck.query import Wrong
+from knowdag.crosscheck.reference import Reference
+from knowdag.crosscheck.repair_queries import REPAIR_QUERIES, lost_weight, pieces
 from knowdag.model import pieces as splitting
 from tests.engine.repairing import TIERS_GRAPH, TIERS_KNOWLEDGE, random_case, tick
 from tests.helpers import BACKENDS, complete, pigeonhole, restricted
@@ -190,6 +193,23 @@ def test_long_reports_name_all_that_was_dropped_but_stay_short():
     assert all(f"{cause} !-> Y" in report for cause in causes)
     assert report.count("is in every DAG") == 25
     assert len(str(rc.conflict())) < 600 and len(rc.conflict().arrows) == 100
+
+
+def test_the_judges_catch_a_wasteful_split_and_a_false_blame():
+    knowledge = kd.parse_knowledge("root: B; A -> B @ 3")
+    truth = Reference(Case(kd.parse_graph("A -- B -- C"), tuple(knowledge)))
+    piece, arrow = kd.NotDirect("A", "B"), knowledge[1]
+    REPAIR_QUERIES["split-repair"].judge(([piece], [arrow]), truth)
+    REPAIR_QUERIES["blame"].judge(([piece, arrow], []), truth)
+    for query, answer in (
+        ("split-repair", ([arrow], knowledge[:1])),
+        ("split-repair", ([kd.NotDirect("C", "B")], [piece, arrow])),
+        ("split-repair", ([piece], [])),
+        ("blame", ([kd.NotDirect("C", "B"), arrow], [])),
+        ("blame", ([piece, arrow], [("A", "B")])),
+    ):
+        with pytest.raises(Wrong):
+            REPAIR_QUERIES[query].judge(answer, truth)
 
 
 def test_too_many_pieces_are_refused(monkeypatch):

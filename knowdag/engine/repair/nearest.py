@@ -25,6 +25,9 @@ from knowdag.model.statements import Direct, Statement
 WORK_WITH_NO_TIMEOUT = 200_000_000
 """The propagations that MaxSAT may spend on one part, if the user has set no limit."""
 
+MOST_EDGES_IN_ONE_PIECE = 50
+"""Up to here the SAT oracle is quick, and its choice among equal repairs is the released one."""
+
 _WORK_OF_A_LAZY_START = 10_000_000
 _END_OF_EXACT_SEARCH = 0.6
 
@@ -73,6 +76,8 @@ def nearest(
 
     The certain statements hold in the order ``start``. An oracle takes the graph in one piece.
     """
+    if backend != "asp" and len(graph.arcs) + len(graph.lines) <= MOST_EDGES_IN_ONE_PIECE:
+        backend = "sat"
     with schedule.setting_up():
         parts, sinks = _parts(graph, statements, backend)
         triples = [unshielded_triples(part.graph) for part in parts]
