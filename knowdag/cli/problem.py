@@ -36,6 +36,7 @@ AnyClass = RestrictedClass | RestrictedPag
 Decorator = Callable[[Callable[..., Any]], Any]
 SECONDS = click.FloatRange(0, min_open=True)
 _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|tab|xlsx?)$", re.IGNORECASE)
+_NEXT_STEP = "`knowdag check`, with the same graph and knowledge, lists the ways out."
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 _OPTIONS: list[Decorator] = [
@@ -271,6 +272,8 @@ def takes_problem(command: Callable[..., int]) -> Callable[..., int]:
                 say_json({"consistent": False, "conflict": conflict_value(error.conflict)})
             else:
                 say(f"Inconsistent. {error.conflict}")
+                if click.get_current_context().info_name not in ("check", "repair", "refit"):
+                    say("", _NEXT_STEP)
             return NO
 
     for option in reversed(_OPTIONS):

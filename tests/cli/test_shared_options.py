@@ -78,6 +78,12 @@ def test_ignore_unknown(command):
     assert "the graph lacks age: set aside 1 of 2" in err
 
 
+def test_a_conflict_names_the_next_step(command):
+    status, out, _ = command("decompose", "graph.txt", "-k", "X1 -> X2 <- X3")
+    assert status == 1
+    assert "`knowdag check`" in out.splitlines()[-1]
+
+
 def test_prior(command, saved):
     prior = saved("0,-1,-1\n-1,0,-1\n1,-1,0\n")
     assert (
