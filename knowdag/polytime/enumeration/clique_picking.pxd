@@ -1,88 +1,69 @@
 cimport cython
 
-from knowdag.model.flat cimport Rows, grouped, ints
-
-cdef Py_ssize_t _WORK_PER_CHECK
-
-cdef class Flower
-
-@cython.locals(
-    members=list, shared=list, names=list, home="int[::1]", place=int, node=int, other=int,
-    whole=Flower,
-)
-cpdef list count_components(int[::1] order, Rows earlier, dict clauses, budget)
+from knowdag.model.flat cimport Rows, ints, view
+from knowdag.polytime.enumeration.clique_tree cimport CliqueTree
 
 
 @cython.final
-cdef class CliqueTree:
-    cdef readonly object budget, account
-    cdef readonly list cliques, separator, rules, behind, flowers
-    cdef int[::1] target, width, kind, next_banned
-    cdef Rows edges_from
-    cdef Py_ssize_t work, factors_kept
-
-    @cython.locals(by_parents=list, alike=list, beyond=list, edge=int, flower=Flower)
-    cpdef Flower count(self)
-
-    cdef int tick(self, Py_ssize_t work) except -1
-
-    @cython.locals(whole=Flower)
-    cdef charge(self, steps)
-
-    @cython.locals(
-        last_with=dict, nodes=list, node=int, start=int, end=int, clique=int, slot=int, twin=int,
-        parent=int,
-    )
-    cdef _grow(self, Rows earlier, list members, list names, int[::1] home)
-
-    @cython.locals(size=int, sources="int[::1]", edges="int[::1]", edge=int, clique=int, above=int)
-    cdef _link(self)
-
-    cdef bint is_inside(self, int small, int large) except -1
-
-    @cython.locals(shared=dict, nodes=list, candidates=list, inside=set)
-    cdef list _rules(self, dict clauses)
-
-
-@cython.final
-cdef class Flower:
+cdef class Flowers:
     cdef readonly CliqueTree tree
-    cdef readonly object count
-    cdef int stem, size
-    cdef unsigned int radix
-    cdef list cliques, border, _offsets, plans, ways
+    cdef readonly list counts
+    cdef object names, _budget
+    cdef list cliques, border, ends, rules, _beyond
+    cdef dict _accounts, _parts
+    cdef view stem, size, behind, first_term, first_border, _entries
+    cdef int _first_whole
+
+    @cython.locals(tree=CliqueTree, shared=dict, clique=int, nodes=list, candidates=list, inside=set)
+    cdef _make_rules(self, dict clauses)
+
+    cdef list named(self, list nodes)
 
     @cython.locals(
-        edges=Rows, kind=int, entries=list, clique=int, entry=int, done=int, slot=int, edge=int
+        tree=CliqueTree, most=int, widest=int, clique=int, width=int, edge=int, following=view,
+        first=view,
     )
-    cdef _explore(self, CliqueTree tree, int start)
+    cdef _count(self)
 
     @cython.locals(
-        tree=CliqueTree, edges=Rows, first=int, clique=int, slot=int, total=object, ways=object
+        tree=CliqueTree, edges=Rows, cliques=list, flower=int, size=int, clique=int, back=int,
+        found=int, done=int, slot=int, edge=int,
     )
-    cdef weigh(self, list beyond)
-
-    @cython.locals(links=int, clique=int)
-    cdef int inner_edge(self, int turn) except -1
+    cdef int _explore(self, int stem, int start) except -1
 
     @cython.locals(
-        tree=CliqueTree, links=int, turn=int, edge=int, onward=int, flower=Flower, largest=object
+        edges=Rows, beyond=list, first=int, stop=int, term=int, clique=int, slot=int, total=object
     )
-    cdef _ways_beyond(self, list beyond)
+    cdef _weigh(self, int flower)
 
-    @cython.locals(tree=CliqueTree, size=int)
-    cdef ordered(self, int clique)
+    @cython.locals(first=int, links=int, clique=int)
+    cdef int inner_edge(self, int flower, int turn) except -1
+
+    @cython.locals(
+        beyond=list, links=int, turn=int, edge=int, inner=int, slot=int, onward=int, largest=object
+    )
+    cdef _ways_beyond(self, int flower)
+
+    @cython.locals(root=int, clique=int)
+    cdef _charge(self, int stem, steps)
+
+    @cython.locals(size=int, cuts=tuple)
+    cdef ordered(self, int flower, int clique)
 
     @cython.locals(tree=CliqueTree, top=int, cuts=list)
-    cdef tuple cuts(self, int clique)
+    cdef tuple cuts(self, int flower, int clique)
 
-    @cython.locals(parents=frozenset)
-    cdef list own_nodes(self, int clique)
+    cdef list own_nodes(self, int flower, int clique)
 
-    @cython.locals(tree=CliqueTree, nodes=list, clique=int)
-    cpdef list nodes(self)
+    cdef orders(self, int flower, int clique)
 
-    cdef orders(self, int clique)
+    @cython.locals(
+        tree=CliqueTree, edges=view, stem=int, whole=bint, found=int, done=int, slot=int, back=int,
+        inner=int, onward=int,
+    )
+    cdef around(self, int flower, int clique)
 
-    @cython.locals(tree=CliqueTree, row=list, edges=list, edge=int, onward=int, flower=Flower)
-    cdef list around(self, int clique)
+    cpdef list offsets(self, int flower)
+
+    @cython.locals(clique=int, stem=int)
+    cpdef term(self, int flower, int number)

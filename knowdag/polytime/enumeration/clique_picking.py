@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """Clique-Picking (Wienöbst, Bannach and Liśkiewicz 2021), extended to clauses.
 
 Every DAG starts with some maximal clique; banned prefixes make that clique unique. The rest
@@ -10,324 +11,274 @@ nothing but the flower, and is worked out once.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
-from knowdag.model import deadline
-from knowdag.model.flat import Ints, Rows, grouped, ints
+from knowdag.model.flat import Ints, Rows, ints
 from knowdag.polytime.enumeration.budget import Account, Budget
 from knowdag.polytime.enumeration.clique_orders import CliqueRules
+from knowdag.polytime.enumeration.clique_tree import CliqueTree
 from knowdag.polytime.enumeration.parts import Orders, Part, Term, factorial, free_orders
 from knowdag.polytime.peeling import Dcc
 
 _BITS_PER_STEP = 512
 _SMALLEST_CHARGED = 1 << (_BITS_PER_STEP - 1)
-_LARGEST_RADIX = (1 << 30) - 1
-_WORK_PER_CHECK = 4096
 
 
-def count_components(
-    order: Ints, earlier: Rows, clauses: dict[int, list[Dcc]], budget: Budget
-) -> list[Flower] | None:
-    """Count each component with an edge, in order. None means that one of them has no DAG."""
-    members: list[list[int] | None] = [None] * earlier.size
-    for place in range(len(order)):
-        node = order[place]
-        if earlier.end[node] > earlier.start[node]:
-            other = earlier.items[earlier.start[node]]
-            shared = members[other]
-            if shared is None:
-                shared = members[other] = [other]
-            shared.append(node)
-            members[node] = shared
-    names, home = list(range(earlier.size)), ints(earlier.size)
-    counted = []
-    for place in range(len(order)):
-        node = order[place]
-        shared = members[node]
-        if shared is not None and earlier.end[node] == earlier.start[node]:
-            whole = CliqueTree(earlier, shared, names, home, clauses, budget).count()
-            if not whole.count:
-                return None
-            counted.append(whole)
-    return counted
+class Flowers:
+    """The flowers of a chordal graph, numbered, each after those inside it, with their ``counts``.
 
-
-class CliqueTree:
-    """A clique tree of one connected chordal graph, with a flower behind each directed edge.
-
-    Clique 0 is the root, and parents precede children. Edge 2c leads down into clique c, and
-    edge 2c + 1 up out of it. A clique lists its nodes oldest first, under their ``names``, which
-    ``clauses`` (by tail) use too. ``home`` is scratch room, with a place for each node.
+    Flower f has ``size[f]`` nodes, whose parents are the separator of the clique ``stem[f]``.
+    Its terms run from ``first_term[f]`` to the next flower's. Term t starts with ``cliques[t]``,
+    and ``ends[t]`` is the flower's count up to and including it. ``border`` holds, in the same
+    way, the edges that leave a flower. One flower lies ``behind`` each edge of the tree.
+    ``clauses``, which are by tail, call the nodes by their ``names``.
     """
 
     def __init__(
         self,
+        order: Ints,
         earlier: Rows,
-        members: list[int],
-        names: list[int],
-        home: Ints,
+        names: Sequence[int],
         clauses: dict[int, list[Dcc]],
         budget: Budget,
     ) -> None:
-        self.budget = budget
-        self.account: Account | None = None
-        self.work = self.factors_kept = 0
-        self.cliques: list[list[int]] = []
-        self.separator: list[frozenset[int]] = []
-        self.target = ints(2 * len(members))
-        self.width = ints(len(members))
-        self.kind = ints(len(members))
-        self._grow(earlier, members, names, home)
-        self._link()
-        self.rules = self._rules(clauses) if clauses else [None] * len(self.cliques)
-        self.behind: list[Flower] = [None] * (2 * len(self.cliques))  # type: ignore[list-item]
-        self.flowers: list[Flower] = []
-
-    def count(self) -> Flower:
-        """Count the flowers from the smallest up, and return the one that is the whole graph."""
-        by_parents: list[list[Flower]] = [[Flower(self, 0, 0)]]
-        for edge in range(2, len(self.behind)):
-            if self.behind[edge] is None:
-                while len(by_parents) <= self.width[edge >> 1]:
-                    by_parents.append([])
-                alike = by_parents[self.width[edge >> 1]]
-                alike.append(Flower(self, edge >> 1, self.target[edge]))
-        beyond: list[int | None] = [None] * len(self.behind)
-        for alike in reversed(by_parents):
-            self.flowers += alike
-        for flower in self.flowers:
-            flower.weigh(beyond)
-            if flower.count <= _LARGEST_RADIX:
-                flower.radix = flower.count
-        return by_parents[0][0]
-
-    def tick(self, work: int) -> None:
-        """Ask the deadline now and then."""
-        self.work += work
-        if self.work > _WORK_PER_CHECK:
-            self.work = 0
-            deadline.check()
-
-    def charge(self, steps: int) -> None:
-        """Charge the memory that partial counts fill."""
-        if self.account is None:
-            whole = self.flowers[-1]
-            self.account = self.budget.account("component", whole.nodes())
-        self.account.spend(steps)
-
-    def _grow(self, earlier: Rows, members: list[int], names: list[int], home: Ints) -> None:
-        """``width`` is the size of a clique's separator, and ``kind`` the first clique with it."""
-        # Cliques with one separator form a chain: as a star they would cost quadratic time.
-        last_with: dict[frozenset[int], int] = {}
-        self.cliques.append([])
-        self.separator.append(frozenset())
-        for node in members:
-            start, end = earlier.start[node], earlier.end[node]
-            clique = home[earlier.items[end - 1]] if end > start else 0
-            nodes = self.cliques[clique]
-            if end - start < len(nodes):
-                nodes = [names[earlier.items[slot]] for slot in range(start, end)]
-                separator = frozenset(nodes)
-                twin = last_with.get(separator, 0)
-                parent = twin or clique
-                last_with[separator] = clique = len(self.cliques)
-                self.target[2 * clique], self.target[2 * clique + 1] = clique, parent
-                self.width[clique] = end - start
-                self.kind[clique] = self.kind[twin] if twin else clique
-                self.cliques.append(nodes)
-                self.separator.append(self.separator[twin] if twin else separator)
-                self.tick(end - start)
-            nodes.append(names[node])
-            home[node] = clique
-
-    def _link(self) -> None:
-        """A clique's banned prefixes are its separator, then the ``next_banned`` one, and so on."""
-        size = len(self.cliques)
-        sources, edges = ints(2 * size - 2), ints(2 * size - 2)
-        for edge in range(2, 2 * size):
-            sources[edge - 2], edges[edge - 2] = self.target[edge ^ 1], edge
-        self.edges_from = grouped(size, sources, edges)
-        self.next_banned = ints(size)
-        for clique in range(1, size):
-            above = self.target[2 * clique + 1]
-            while above and not self.is_inside(above, clique):
-                above = self.next_banned[above]
-            self.next_banned[clique] = above
-
-    def is_inside(self, small: int, large: int) -> bool:
-        """Whether one clique's separator is a proper subset of another's."""
-        return self.width[small] < self.width[large] and (
-            not small or self.separator[small] < self.separator[large]
-        )
-
-    def _rules(self, clauses: dict[int, list[Dcc]]) -> list[CliqueRules | None]:
-        shared: dict[tuple[Dcc, ...], CliqueRules | None] = {(): None}
-        rules = []
-        for nodes in self.cliques:
-            candidates = [clause for node in nodes if node in clauses for clause in clauses[node]]
-            inside = set(nodes) if candidates else set()
-            own = tuple([clause for clause in candidates if inside.issuperset(clause[1])])
-            if own not in shared:
-                shared[own] = CliqueRules(nodes, own, self.budget)
-            rules.append(shared[own])
-            self.tick(len(nodes) + len(candidates))
-        return rules
-
-
-class Flower:
-    """A component whose nodes' parents are the separator of the clique ``stem``.
-
-    As a ``Part``, its term i starts with its clique i. It has ``size`` nodes, and ``border`` are
-    the edges that leave it.
-    """
-
-    def __init__(self, tree: CliqueTree, stem: int, start: int) -> None:
-        self.tree = tree
-        self.stem = stem
-        self.cliques = [start]
+        self.tree = CliqueTree(order, earlier)
+        self.names = names
+        self.cliques: list[int] = []
         self.border: list[int] = []
-        self.size = 0
-        self.count = 0
-        self._offsets: list[int] | None = None
-        # Unranking keeps what it has worked out here. ``radix`` is the count, if that is small.
-        self.radix = 0
-        self.plans: list[Any] | None = None
-        self.ways: list[list[int] | None] | None = None
-        self._explore(tree, start)
+        self.ends: list[int] = []
+        self.counts: list[int] = []
+        self._budget = budget
+        self._accounts: dict[int, Account] = {}
+        self._parts: dict[int, Flower] = {}
+        self._make_rules(clauses)
+        self._count()
 
-    def _explore(self, tree: CliqueTree, start: int) -> None:
-        edges, kind = tree.edges_from, tree.kind[self.stem]
-        self.size -= tree.width[self.stem]
-        entries: list[int] | None = None
-        clique, entry, done = start, 0, 0
+    def wholes(self) -> list[Flower]:
+        """Return the flowers that are whole components with an edge, in order."""
+        flowers = range(self._first_whole, len(self.counts))
+        return [Flower(self, flower, self.counts[flower]) for flower in flowers]
+
+    def _make_rules(self, clauses: dict[int, list[Dcc]]) -> None:
+        tree = self.tree
+        shared: dict[tuple[Dcc, ...], CliqueRules | None] = {(): None}
+        self.rules: list[CliqueRules | None] = [None] * tree.size
+        for clique in range(tree.size if clauses else 0):
+            nodes = self.named(tree.nodes(clique))
+            candidates = [clause for node in nodes if node in clauses for clause in clauses[node]]
+            if candidates:
+                inside = set(nodes)
+                own = tuple([clause for clause in candidates if inside.issuperset(clause[1])])
+                if own not in shared:
+                    shared[own] = CliqueRules(nodes, own, self._budget)
+                self.rules[clique] = shared[own]
+            tree.tick(len(nodes) + len(candidates))
+
+    def named(self, nodes: list[int]) -> list[int]:
+        """Give nodes their names."""
+        return nodes if isinstance(self.names, range) else [self.names[node] for node in nodes]
+
+    def _count(self) -> None:
+        """A flower's inner flowers have more parents, so take the widest separators first."""
+        tree, most = self.tree, 2 * self.tree.size
+        self.stem, self.size, self.behind = ints(most), ints(most), ints(most, -1)
+        self.first_term, self.first_border = ints(most + 1), ints(most + 1)
+        self._entries = ints(tree.size)
+        self._beyond: list[int | None] = [None] * most
+        widest = 0
+        for clique in range(tree.size):
+            widest = max(widest, tree.width[clique])
+        following, first = ints(tree.size), ints(widest + 1, -1)
+        for clique in range(tree.size - 1, -1, -1):
+            following[clique], first[tree.width[clique]] = first[tree.width[clique]], clique
+        for width in range(widest, 0, -1):
+            clique = first[width]
+            while clique >= 0:
+                for edge in range(2 * clique, 2 * clique + 2):
+                    if self.behind[edge] < 0:
+                        self._weigh(self._explore(clique, tree.target[edge]))
+                clique = following[clique]
+        self._first_whole = len(self.counts)
+        for clique in range(tree.size):
+            if not tree.width[clique] and tree.length(clique) > 1:
+                self._weigh(self._explore(clique, clique))
+
+    def _explore(self, stem: int, start: int) -> int:
+        """Find the next flower, from one of its cliques."""
+        tree, edges, flower = self.tree, self.tree.edges_from, len(self.counts)
+        cliques, size = [start], -tree.width[stem]
+        clique, back, found, done = start, -1, 0, 0
         while True:
-            self.size += len(tree.cliques[clique])
+            size += tree.length(clique)
             for slot in range(edges.start[clique], edges.end[clique]):
                 edge = edges.items[slot]
-                if edge == entry ^ 1:
-                    self.size -= tree.width[edge >> 1]
-                elif tree.is_inside(self.stem, edge >> 1):
-                    entries = entries or []
-                    entries.append(edge)
+                if edge == back:
+                    size -= tree.width[edge >> 1]
+                elif tree.is_inside(stem, edge >> 1):
+                    self._entries[found] = edge
+                    found += 1
                 else:
                     self.border.append(edge)
-                    if tree.kind[edge >> 1] == kind:
-                        tree.behind[edge ^ 1] = self
+                    if tree.kind[edge >> 1] == tree.kind[stem]:
+                        self.behind[edge ^ 1] = flower
             tree.tick(edges.end[clique] - edges.start[clique])
-            if entries is None or done == len(entries):
+            if done == found:
                 break
-            entry = entries[done]
-            clique = tree.target[entry]
-            self.cliques.append(clique)
+            back = self._entries[done] ^ 1
+            clique = tree.target[back ^ 1]
+            cliques.append(clique)
             done += 1
         if done:
-            self.cliques.sort()
+            cliques.sort()
+        self.cliques.extend(cliques)
+        self.stem[flower], self.size[flower] = stem, size
+        self.first_term[flower + 1] = len(self.cliques)
+        self.first_border[flower + 1] = len(self.border)
+        return flower
 
-    def weigh(self, beyond: list[int | None]) -> None:
-        """Count, once the flowers inside have been counted. ``beyond`` is scratch room."""
-        tree, first = self.tree, self.cliques[0]
-        if len(self.cliques) == 1:
-            self.count = factorial(self.size) if tree.rules[first] is None else self.ordered(first)
-            return
-        self._ways_beyond(beyond)
-        edges = tree.edges_from
+    def _weigh(self, flower: int) -> None:
+        edges, beyond = self.tree.edges_from, self._beyond
+        first, stop = self.first_term[flower], self.first_term[flower + 1]
+        self._ways_beyond(flower)
         total = 0
-        self._offsets = [total]
-        for clique in self.cliques:
-            ways = 1
-            for slot in range(edges.start[clique], edges.end[clique]):
+        for term in range(first, stop):
+            clique = self.cliques[term]
+            ways = None
+            for slot in range(edges.start[clique], edges.end[clique] if stop > first + 1 else 0):
                 factor = beyond[edges.items[slot]]
                 if factor is not None:
-                    ways *= factor
-            if ways:
-                total += ways * self.ordered(clique)
-            self._offsets.append(total)
-            tree.tick(16)
-        for clique in self.cliques:
+                    ways = factor if ways is None else ways * factor
+            if ways is None:
+                total = self.ordered(flower, clique)
+            elif ways:
+                total += ways * self.ordered(flower, clique)
+            self.ends.append(total)
+            self.tree.tick(16)
+        for term in range(first + 1, stop):
+            clique = self.cliques[term]
             beyond[2 * clique] = beyond[2 * clique + 1] = None
-        self.count = total
+        self.counts.append(total)
 
-    def inner_edge(self, turn: int) -> int:
-        """Number the edges inside so that each comes after those that lie beyond it."""
-        links = len(self.cliques) - 1
-        clique = self.cliques[links - turn if turn < links else turn - links + 1]
+    def inner_edge(self, flower: int, turn: int) -> int:
+        """Number the edges inside a flower so that each comes after those that lie beyond it."""
+        first = self.first_term[flower]
+        links = self.first_term[flower + 1] - first - 1
+        clique = self.cliques[first + (links - turn if turn < links else turn - links + 1)]
         return 2 * clique + (turn >= links)
 
-    def _ways_beyond(self, beyond: list[int | None]) -> None:
+    def _ways_beyond(self, flower: int) -> None:
         """For each edge inside, the ways to direct all beyond it if its near side is earlier."""
-        tree, links = self.tree, len(self.cliques) - 1
+        beyond, links = self._beyond, self.first_term[flower + 1] - self.first_term[flower] - 1
         largest = 0
         for turn in range(2 * links):
-            edge = self.inner_edge(turn)
-            flower = tree.behind[edge]
-            ways = flower.count
-            for onward in flower.border:
+            edge = self.inner_edge(flower, turn)
+            inner = self.behind[edge]
+            ways = self.counts[inner]
+            for slot in range(self.first_border[inner], self.first_border[inner + 1]):
+                onward = self.border[slot]
                 factor = beyond[onward]
                 if factor is not None and onward != edge ^ 1:
                     ways *= factor
             beyond[edge] = ways
             if ways > largest:
                 largest = ways
-            tree.tick(16 + len(flower.border))
+            self.tree.tick(16 + self.first_border[inner + 1] - self.first_border[inner])
             if (turn + 1) % links == 0 and largest >= _SMALLEST_CHARGED:
-                tree.charge(largest.bit_length() // _BITS_PER_STEP * links)
+                self._charge(self.stem[flower], largest.bit_length() // _BITS_PER_STEP * links)
 
-    def ordered(self, clique: int) -> int:
-        """Count the orders with which a clique can start."""
-        tree = self.tree
-        if tree.rules[clique] is not None:
-            return self.orders(clique).count
-        size = len(tree.cliques[clique]) - tree.width[self.stem]
-        return free_orders(size, self.cuts(clique))
+    def _charge(self, stem: int, steps: int) -> None:
+        """Charge a component for the memory that its partial counts fill."""
+        root = self.tree.root[stem]
+        if root not in self._accounts:
+            nodes, cliques = [], [root]
+            for clique in cliques:
+                nodes += self.tree.nodes(clique)[self.tree.width[clique] :]
+                cliques += [edge >> 1 for edge in self.tree.edges_from.row(clique) if not edge & 1]
+            self._accounts[root] = self._budget.account("component", self.named(nodes))
+        self._accounts[root].spend(steps)
 
-    def cuts(self, clique: int) -> tuple[int, ...]:
-        """A clique lists its nodes oldest first, so each banned prefix is just a length."""
-        tree, top = self.tree, self.cliques[0]
+    def ordered(self, flower: int, clique: int) -> int:
+        """Count the orders with which a clique can start a flower."""
+        if self.rules[clique] is not None:
+            return self.orders(flower, clique).count
+        size = self.tree.length(clique) - self.tree.width[self.stem[flower]]
+        cuts = self.cuts(flower, clique)
+        return free_orders(size, cuts) if cuts else factorial(size)
+
+    def cuts(self, flower: int, clique: int) -> tuple[int, ...]:
+        """Return the lengths of a clique's banned prefixes, without the flower's parents."""
+        tree, top = self.tree, self.cliques[self.first_term[flower]]
+        if clique == top:
+            return ()
         cuts = []
         while clique > top:
-            cuts.append(tree.width[clique] - tree.width[self.stem])
+            cuts.append(tree.width[clique] - tree.width[self.stem[flower]])
             clique = tree.next_banned[clique]
         cuts.reverse()
         return tuple(cuts)
 
-    def own_nodes(self, clique: int) -> list[int]:
-        """Return a clique without the parents."""
-        parents = self.tree.separator[self.stem]
-        return [node for node in self.tree.cliques[clique] if node not in parents]
+    def own_nodes(self, flower: int, clique: int) -> list[int]:
+        """Return a clique without the flower's parents."""
+        parents = self.tree.separator[self.stem[flower]]
+        return [node for node in self.tree.nodes(clique) if not self.tree.colour[node] & parents]
 
-    def nodes(self) -> list[int]:
-        """Return the flower's nodes, oldest first within each clique."""
-        tree, nodes = self.tree, self.own_nodes(self.cliques[0])
-        for clique in self.cliques[1:]:
-            nodes += tree.cliques[clique][tree.width[clique] :]
-        return nodes
+    def orders(self, flower: int, clique: int) -> Orders:
+        """Return the orders with which a clique can start a flower."""
+        nodes = tuple(self.named(self.own_nodes(flower, clique)))
+        return Orders(nodes, self.cuts(flower, clique), self.rules[clique])
 
-    def orders(self, clique: int) -> Orders:
-        """Return the orders with which a clique can start."""
-        return Orders(tuple(self.own_nodes(clique)), self.cuts(clique), self.tree.rules[clique])
+    def around(self, flower: int, clique: int) -> Ints:
+        """Return the flowers left when a clique starts one, each after those of its parents."""
+        tree, stem = self.tree, self.stem[flower]
+        whole = not tree.width[stem]
+        result = edges = ints(self.first_term[flower + 1] - self.first_term[flower] - 1)
+        found = done = 0
+        for slot in range(tree.edges_from.start[clique], tree.edges_from.end[clique]):
+            if tree.is_inside(stem, tree.edges_from.items[slot] >> 1):
+                edges[found] = tree.edges_from.items[slot]
+                found += 1
+        while done < found:
+            back = edges[done] ^ 1
+            edges[done] = inner = self.behind[back ^ 1]
+            done += 1
+            for slot in range(self.first_border[inner], self.first_border[inner + 1]):
+                onward = self.border[slot]
+                if onward != back and (whole or tree.is_inside(stem, onward >> 1)):
+                    edges[found] = onward
+                    found += 1
+        return result if found == len(edges) else result[:found]
 
-    def around(self, clique: int) -> list[Flower]:
-        """Return the flowers left when a clique starts, each after those of its parents."""
-        tree = self.tree
-        row = tree.edges_from.row(clique)
-        edges = [edge for edge in row if tree.is_inside(self.stem, edge >> 1)]
-        flowers = []
-        for edge in edges:
-            flower = tree.behind[edge]
-            flowers.append(flower)
-            for onward in flower.border:
-                if onward != edge ^ 1 and tree.is_inside(self.stem, onward >> 1):
-                    edges.append(onward)
-        return flowers
+    def offsets(self, flower: int) -> list[int]:
+        """Return the index at which each of a flower's terms starts, and then its count."""
+        return [0, *self.ends[self.first_term[flower] : self.first_term[flower + 1]]]
+
+    def term(self, flower: int, number: int) -> Term:
+        """Spell out one term: the clique's order, then the flowers around it."""
+        clique, stem = self.cliques[self.first_term[flower] + number], self.stem[flower]
+        parents = self.named(self.tree.nodes(stem)[: self.tree.width[stem]])
+        nodes = self.named(self.own_nodes(flower, clique))
+        factors: list[Part] = [self.orders(flower, clique)]
+        for inner in self.around(flower, clique):
+            if inner not in self._parts:
+                self._parts[inner] = Flower(self, inner, self.counts[inner])
+            factors.append(self._parts[inner])
+        return Term([(a, b) for a in parents for b in nodes], factors)
+
+
+class Flower:
+    """One flower, as a ``Part``."""
+
+    __slots__ = ("_offsets", "count", "flowers", "number")
+
+    def __init__(self, flowers: Flowers, number: int, count: int) -> None:
+        self.flowers = flowers
+        self.number = number
+        self.count = count
+        self._offsets: list[int] | None = None
 
     def offsets(self) -> Sequence[int]:
-        """Return the index at which each term starts, then ``count``."""
-        return self._offsets or (0, self.count)
+        if self._offsets is None:
+            self._offsets = self.flowers.offsets(self.number)
+        return self._offsets
 
     def term(self, number: int) -> Term:
-        """The clique's order, then the flowers around it."""
-        clique = self.cliques[number]
-        nodes = self.own_nodes(clique)
-        arcs = [(a, b) for a in self.tree.separator[self.stem] for b in nodes]
-        factors: list[Part] = [self.orders(clique), *self.around(clique)]
-        return Term(arcs, factors)
+        return self.flowers.term(self.number, number)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
-from knowdag.model.flat import ints
+from knowdag.model.flat import ints_of, rows_of
 from knowdag.model.pdag import Edge, components
 from knowdag.polytime.decomposition import Blocks, Decomposition
 from knowdag.polytime.enumeration.budget import Budget
-from knowdag.polytime.enumeration.clique_picking import CliqueTree, count_components
+from knowdag.polytime.enumeration.clique_picking import Flowers
 from knowdag.polytime.enumeration.parts import Part, Sum, Term
 from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.peeling import Dcc, Peeler
@@ -31,10 +31,9 @@ def count_class(decomposition: Blocks, choices: Sequence[Choice], budget: Budget
         names = list(range(decomposition.graph.size))
         term = run(_Counter(budget).product(decomposition, names, tuple(choices)))
     else:
-        blocks = decomposition.blocks.flat
-        clauses = _by_tail(decomposition.block_clauses)
-        factors = count_components(blocks.order, blocks.earlier, clauses, budget)
-        term = None if factors is None else Term(_between(decomposition), factors)
+        blocks, clauses = decomposition.blocks.flat, _by_tail(decomposition.block_clauses)
+        wholes = Flowers(blocks.order, blocks.earlier, range(blocks.size), clauses, budget).wholes()
+        term = Term(_between(decomposition), wholes) if all(w.count for w in wholes) else None
     budget.lift()
     return Sum([term] if term else [])
 
@@ -86,7 +85,6 @@ class _Counter:
             choices = left.choices
         blocks = decomposition.blocks
         label = blocks.component
-        earlier, home = blocks.flat.earlier, ints(blocks.size)
         factors = []
         for group in _groups(decomposition, names, choices):
             deadline.check()
@@ -95,13 +93,18 @@ class _Counter:
             if key not in self.known and group.choices:
                 self.known[key] = yield self.split(blocks, names, group)
             elif key not in self.known:
-                clauses = _by_tail(group.clauses)
-                tree = CliqueTree(earlier, group.members, names, home, clauses, self.budget)
-                self.known[key] = tree.count()
+                self.known[key] = self.block(blocks, names, group)
             if not self.known[key].count:
                 return None
             factors.append(self.known[key])
         return Term([(names[a], names[b]) for a, b in _between(decomposition)], factors)
+
+    def block(self, blocks: Chordal, names: list[int], group: _Group) -> Part:
+        """Count one B-component."""
+        place = {node: number for number, node in enumerate(group.members)}
+        earlier = rows_of([[place[other] for other in blocks.earlier[node]] for node in place])
+        own, clauses = [names[node] for node in place], _by_tail(group.clauses)
+        return Flowers(ints_of(range(len(own))), earlier, own, clauses, self.budget).wholes()[0]
 
     def split(self, blocks: Chordal, names: list[int], group: _Group) -> Call[Part]:
         """Sum over both directions of the edge that the choices mention most."""

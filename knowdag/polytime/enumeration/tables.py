@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.flat import edges_of
 from knowdag.model.pdag import Edge, Orientation, Pdag
-from knowdag.polytime.enumeration.parts import Part, locate
+from knowdag.polytime.enumeration.parts import Part, Sum, locate
 from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.enumeration.unranking import Unranker
 
@@ -33,13 +34,18 @@ MOST_BATCH_BYTES = 1 << 28
 class Ranking:
     """Numbers the DAGs of a counted class. A DAG is a row with a column for each line."""
 
-    def __init__(self, root: Part, graph: Pdag, fixed: Sequence[Edge]) -> None:
+    def __init__(self, root: Sum, graph: Pdag, fixed: Sequence[Edge]) -> None:
         self.root = root
         self.size = graph.size
         self.lines = edges_of(graph.lines)
         self.width = len(self.lines)
         self.fixed = [*fixed, *root.term(0).arcs]
+        self._lock = Lock()
         self._columns_of_term: dict[tuple[Part, int], tuple[Columns, Columns]] = {}
+
+    @cached_property
+    def _unranker(self) -> Unranker:
+        return Unranker(self.root, self.size)
 
     @cached_property
     def _column(self) -> dict[Edge, int]:
@@ -78,10 +84,10 @@ class Ranking:
 
     def _tables_at(self, indices: Iterator[int]) -> Iterator[Rows]:
         """Work on as many DAGs at once as the processor's cache holds."""
-        unranker = Unranker(self.root, self.size)
         most = max(1, min(_MOST_ROWS_UNRANKED, _TABLE_BYTES // max(self.size, self.width, 1)))
         while some := list(islice(indices, most)):
-            positions, terms = unranker.read(some)
+            with self._lock:
+                positions, terms = self._unranker.read(some)
             # With a row for each node, the ends of the lines are gathered as whole rows.
             by_node = np.asarray(positions, dtype=np.int32).reshape(len(some), self.size).T.copy()
             table = (by_node.take(self._ends[0], 0) < by_node.take(self._ends[1], 0)).T

@@ -1,56 +1,58 @@
 cimport cython
 
-from knowdag.model.flat cimport ints
-from knowdag.polytime.enumeration.clique_picking cimport Flower
+from knowdag.model.flat cimport copied, ints, ints_of, view
+from knowdag.polytime.enumeration.clique_picking cimport Flowers
 
 ctypedef unsigned long long word_t
 
-cdef word_t _LARGEST_WORD
-cdef Py_ssize_t _MOST_FACTORS_KEPT, _WORK_PER_CHECK
-
-
-@cython.final
-cdef class _Run:
-    cdef object large, radix
-    cdef list flowers
+cdef word_t _LARGEST_WORD, _LARGEST_RADIX
+cdef int _MOST_PLACES_OF_A_FLOWER, _MOST_PLACES_KEPT
 
 
 @cython.final
 cdef class _Plan:
-    cdef list runs, nodes
+    cdef view factors
+    cdef list starts, radices, nodes
     cdef tuple cuts
     cdef object ruled
 
-    @cython.locals(run=_Run, radix=word_t, count=word_t, flower=Flower)
-    cdef _split(self, list factors)
-
 
 @cython.final
-cdef class Unranker:
-    cdef Py_ssize_t _size, _base, _work
-    cdef unsigned int _most_ways
-    cdef _Plan _root
-    cdef dict _plans
-    cdef int[::1] _position, _digits
-    cdef bint _filling
+cdef class _Reader:
+    cdef Flowers _flowers
+    cdef list _plans
+    cdef view _radix, _first_way, _ways, _digits, _position
+    cdef int _most_ways, _used, _kept
+    cdef Py_ssize_t _base
 
-    @cython.locals(place=Py_ssize_t, waiting=list, end=int)
-    cpdef read(self, indices)
+    cdef aim(self, view position, Py_ssize_t base)
 
-    @cython.locals(run=_Run, flower=Flower, word=word_t, digit=Py_ssize_t, ways=list, nodes=list)
-    cdef _factors(self, _Plan plan, index, int end, list waiting)
+    @cython.locals(plan=_Plan, start=int, stop=int, radix=word_t, own=word_t)
+    cpdef _Plan plan_of(self, view factors)
 
-    @cython.locals(node=int)
-    cdef int _place(self, list nodes, int start) except -1
+    cdef place_factors(self, _Plan plan, index)
 
-    @cython.locals(waiting=list, order=list, node=int)
-    cdef _remember(self, Flower flower, Py_ssize_t index, int end)
+    @cython.locals(
+        flowers=Flowers, plan=_Plan, flower=int, end=int, term=int, first=int, start=int, node=int
+    )
+    cdef place(self, list waiting, bint remember)
 
-    @cython.locals(number=Py_ssize_t, plan=_Plan, start=int)
-    cdef _flower(self, Flower flower, index, int end, list waiting)
+    @cython.locals(flowers=Flowers, plan=_Plan, clique=int)
+    cdef _Plan _plan(self, int flower, int term)
 
-    @cython.locals(plan=_Plan, clique=int, around=list)
-    cdef _Plan _plan(self, Flower flower, Py_ssize_t number)
+    @cython.locals(
+        flowers=Flowers, stop=int, start=int, run=int, flower=int, size=int, digit=int, way=int,
+        offset=int, word=word_t, radix=word_t,
+    )
+    cdef _factors(self, _Plan plan, index, int end, list waiting, bint remember)
+
+    @cython.locals(radix=int, size=int, way=int)
+    cdef bint _make_room(self, int flower) except -1
+
+    @cython.locals(
+        flowers=Flowers, size=int, first=int, term=int, clique=int, node=int, offset=int, nodes=list
+    )
+    cdef _remember(self, int flower, int index, int end)
 
     @cython.locals(
         place=Py_ssize_t, node=int, size="unsigned int", done="unsigned int", stop="unsigned int",
@@ -58,4 +60,16 @@ cdef class Unranker:
     )
     cdef _free_order(self, list nodes, tuple cuts, index, int start)
 
-    cdef int _tick(self, Py_ssize_t work) except -1
+
+@cython.final
+cdef class Unranker:
+    cdef Py_ssize_t _size
+    cdef object _factors
+    cdef dict _readers
+    cdef _Reader _only
+    cdef _Plan _plan
+
+    @cython.locals(position=view, place=Py_ssize_t, reader=_Reader)
+    cpdef read(self, indices)
+
+    cdef _Reader _reader(self, flowers)

@@ -1,3 +1,4 @@
+# cython: wraparound=False
 """Finding the DAG with a given index, as a position for each node.
 
 An index is a number in mixed radix, with a digit for each factor. Runs of small factors are split
@@ -8,72 +9,34 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import Any
 
 from knowdag.model import deadline
-from knowdag.model.flat import Ints, ints
-from knowdag.polytime.enumeration.clique_picking import Flower
-from knowdag.polytime.enumeration.parts import Orders, Part, cuts_after, free_offsets
+from knowdag.model.flat import Ints, copied, ints, ints_of
+from knowdag.polytime.enumeration.clique_picking import Flower, Flowers
+from knowdag.polytime.enumeration.parts import Orders, Part, Sum, cuts_after, free_offsets, locate
 
-_LARGEST_WORD = (1 << 62) - 1
+_LARGEST_WORD = (1 << 60) - 1
+_LARGEST_RADIX = (1 << 30) - 1
 _MOST_WAYS_REMEMBERED = 120
-_MOST_FACTORS_KEPT = 4_000_000
-_WORK_PER_CHECK = 4096
+_MOST_PLACES_OF_A_FLOWER = 4096
+_MOST_PLACES_KEPT = 1 << 24
 
-
-class _Run:
-    """Factors, fastest first, with ``radix`` ways together: small flowers, or one ``large``."""
-
-    def __init__(self, large: Part | None) -> None:
-        self.large = large
-        self.flowers: list[Flower] = []
-        self.radix = 1 if large is None else large.count
-
-
-class _Plan:
-    """How to read an index of one term. A flower's term starts with an order of ``nodes``."""
-
-    def __init__(self, factors: list[Any]) -> None:
-        self.runs: list[_Run] = []
-        self.nodes: list[int] = []
-        self.cuts: tuple[int, ...] = ()
-        self.ruled: Orders | None = None
-        self._split(factors)
-
-    def _split(self, factors: list[Any]) -> None:
-        run = None
-        radix = 1
-        for factor in reversed(factors):
-            flower = factor if isinstance(factor, Flower) else None
-            count = 0 if flower is None else flower.radix
-            if run is not None and (not count or radix > _LARGEST_WORD // count):
-                run.radix = radix
-                run = None
-            if not count:
-                self.runs.append(_Run(factor))
-                continue
-            if run is None:
-                run, radix = _Run(None), 1
-                self.runs.append(run)
-            run.flowers.append(factor)
-            radix *= count
-        if run is not None:
-            run.radix = radix
+_Waiting = list[tuple[int, int, int]]
+"""Flowers still to be placed, each with its index and the position at which it ends."""
 
 
 class Unranker:
-    """Reads DAGs of a counted class on ``size`` nodes. ``root`` has one term."""
+    """Reads DAGs of a counted, non-empty class on ``size`` nodes. Not for two threads at once."""
 
-    def __init__(self, root: Part, size: int) -> None:
+    def __init__(self, root: Sum, size: int) -> None:
         self._size = size
-        self._root = _Plan(list(root.term(0).factors))
-        self._plans: dict[tuple[Part, int], _Plan] = {}
-        self._work = 0
-        self._digits = ints(size)
-        self._position = ints(0)
-        self._base = 0
-        self._filling = False
-        self._most_ways = _MOST_WAYS_REMEMBERED
+        self._factors = root.terms[0].factors
+        self._readers: dict[Flowers, _Reader] = {}
+        self._plan = None
+        wholes = [factor for factor in self._factors if isinstance(factor, Flower)]
+        if len(wholes) == len(self._factors) and len({whole.flowers for whole in wholes}) == 1:
+            self._only = self._reader(wholes[0].flowers)
+            self._plan = self._only.plan_of(ints_of([whole.number for whole in wholes]))
 
     def read(self, indices: Sequence[int]) -> tuple[Ints, list[tuple[int, Part, int]]]:
         """Return the nodes' positions in each DAG, back to back.
@@ -81,106 +44,185 @@ class Unranker:
         They order each block. The edges between blocks are the arcs of the terms that are also
         returned, each as (the DAG's place, a part, the term's number).
         """
-        result = self._position = ints(self._size * len(indices))
+        result = position = ints(self._size * len(indices))
         terms = []
         for place in range(len(indices)):
-            self._base = place * self._size
-            waiting: list[tuple[Any, int, int]] = []
-            self._factors(self._root, indices[place], 0, waiting)
+            if self._plan is not None:
+                self._only.aim(position, place * self._size)
+                self._only.place_factors(self._plan, indices[place])
+                continue
+            waiting = [(self._factors, indices[place])]
             while waiting:
-                part, index, end = waiting.pop()
-                if isinstance(part, Flower):
-                    self._flower(part, index, end, waiting)
-                    continue
-                offsets = part.offsets()
-                number = bisect_right(offsets, index) - 1
-                terms.append((place, part, number))
-                if (part, number) not in self._plans:
-                    self._plans[part, number] = _Plan(list(part.term(number).factors))
-                self._factors(self._plans[part, number], index - offsets[number], 0, waiting)
-            self._tick(16)
+                deadline.check()
+                factors, index = waiting.pop()
+                for factor in reversed(factors):
+                    index, digit = divmod(index, factor.count)
+                    if isinstance(factor, Flower):
+                        reader = self._reader(factor.flowers)
+                        reader.aim(position, place * self._size)
+                        reader.place([(factor.number, digit, 0)], True)
+                    else:
+                        number, digit = locate(factor, digit)
+                        terms.append((place, factor, number))
+                        waiting.append((factor.term(number).factors, digit))
         return result, terms
 
-    def _factors(self, plan: _Plan, index: int, end: int, waiting: list[Any]) -> int:
+    def _reader(self, flowers: Flowers) -> _Reader:
+        if flowers not in self._readers:
+            self._readers[flowers] = _Reader(flowers)
+        return self._readers[flowers]
+
+
+class _Plan:
+    """How to read an index of one term: ``factors`` from the last, then an order of ``nodes``.
+
+    Each run of factors reaches down to its place in ``starts``, and has ``radices`` ways.
+    """
+
+    def __init__(self, factors: Ints) -> None:
+        self.factors = factors
+        self.starts: list[int] = []
+        self.radices: list[int] = []
+        self.nodes: list[int] = []
+        self.cuts: tuple[int, ...] = ()
+        self.ruled: Orders | None = None
+
+
+class _Reader:
+    """Places the nodes of one graph's flowers. The orders of a small flower are remembered."""
+
+    def __init__(self, flowers: Flowers) -> None:
+        self._flowers = flowers
+        self._plans: list[_Plan | None] = [None] * len(self._flowers.cliques)
+        self._radix = ints_of([n if n <= _LARGEST_RADIX else 0 for n in flowers.counts])
+        self._most_ways = _MOST_WAYS_REMEMBERED
+        self._first_way, self._ways = ints(len(flowers.counts), -1), ints(0)
+        self._used = self._kept = 0
+        self._digits = ints(flowers.tree.earlier.size)
+
+    def aim(self, position: Ints, base: int) -> None:
+        """Say where the next DAG's positions go."""
+        self._position, self._base = position, base
+
+    def plan_of(self, factors: Ints) -> _Plan:
+        """Split factors into runs that fit a word. A large factor is a run of its own."""
+        plan = _Plan(factors)
+        stop = len(factors)
+        while stop:
+            start = stop - 1
+            radix = self._radix[factors[start]]
+            while radix and start:
+                own = self._radix[factors[start - 1]]
+                if not own or (radix > _LARGEST_RADIX and radix > _LARGEST_WORD // own):
+                    break
+                radix *= own
+                start -= 1
+            plan.starts.append(start)
+            plan.radices.append(radix or self._flowers.counts[factors[start]])
+            stop = start
+        return plan
+
+    def place_factors(self, plan: _Plan, index: int) -> None:
+        """Place a product of whole components."""
+        waiting: _Waiting = []
+        self._factors(plan, index, 0, waiting, True)
+        self.place(waiting, True)
+
+    def place(self, waiting: _Waiting, remember: bool) -> None:
+        """Place flowers, and all those inside them."""
+        flowers = self._flowers
+        while waiting:
+            flower, index, end = waiting.pop()
+            term = first = flowers.first_term[flower]
+            if flowers.first_term[flower + 1] > first + 1:
+                term = bisect_right(flowers.ends, index, first, flowers.first_term[flower + 1])
+            if term > first:
+                index -= flowers.ends[term - 1]
+            plan = self._plans[term] or self._plan(flower, term)
+            index = self._factors(plan, index, end, waiting, remember)
+            nodes, cuts, start = plan.nodes[:], plan.cuts, end - flowers.size[flower]
+            if plan.ruled is not None:
+                ruled, nodes, cuts, index = plan.ruled.ruled_start(index)
+                for node in ruled:
+                    self._position[self._base + node] = start
+                    start += 1
+            self._free_order(nodes, cuts, index, start)
+
+    def _plan(self, flower: int, term: int) -> _Plan:
+        flowers = self._flowers
+        clique = flowers.cliques[term]
+        plan = self.plan_of(flowers.around(flower, clique))
+        plan.nodes = flowers.named(flowers.own_nodes(flower, clique))
+        plan.cuts = flowers.cuts(flower, clique)
+        if flowers.rules[clique] is not None:
+            plan.ruled = flowers.orders(flower, clique)
+        if self._kept < _MOST_PLACES_KEPT:
+            self._kept += len(plan.factors) + 8 * len(plan.nodes) + 128
+            self._plans[term] = plan
+        return plan
+
+    def _factors(self, plan: _Plan, index: int, end: int, waiting: _Waiting, remember: bool) -> int:
         """Place the factors' nodes before ``end``, and return what is left of the index."""
-        for run in plan.runs:
-            index, digits = divmod(index, run.radix)
-            self._tick(16 + len(run.flowers))
-            if run.large is not None:
-                waiting.append((run.large, digits, end))
-                if isinstance(run.large, Flower):
-                    flower = run.large
-                    end -= flower.size
+        flowers, stop = self._flowers, len(plan.factors)
+        for run in range(len(plan.starts)):
+            start = plan.starts[run]
+            index, digits = divmod(index, plan.radices[run])
+            flowers.tree.tick(16 + stop - start)
+            flower = plan.factors[start]
+            if not self._radix[flower]:
+                waiting.append((flower, digits, end))
+                end -= flowers.size[flower]
+                stop = start
                 continue
             word = digits
-            for flower in run.flowers:
-                digit = word % flower.radix
-                word //= flower.radix
-                ways = flower.ways
-                nodes = None if ways is None else ways[digit]
-                if nodes is not None:
-                    self._place(nodes, end - flower.size)
-                elif flower.radix > self._most_ways or self._filling:
-                    waiting.append((flower, digit, end))
-                else:
+            while stop > start:
+                stop -= 1
+                flower = plan.factors[stop]
+                radix, size = self._radix[flower], flowers.size[flower]
+                digit = word % radix
+                word //= radix
+                way = self._first_way[flower] + digit * size if self._first_way[flower] >= 0 else -1
+                if way >= 0 and self._ways[way] >= 0:
+                    for offset in range(size):
+                        self._position[self._base + self._ways[way + offset]] = end - size + offset
+                elif remember and (way >= 0 or self._make_room(flower)):
                     self._remember(flower, digit, end)
-                end -= flower.size
+                else:
+                    waiting.append((flower, digit, end))
+                end -= size
         return index
 
-    def _place(self, nodes: list[int], start: int) -> None:
-        for node in nodes:
-            self._position[self._base + node] = start
-            start += 1
+    def _make_room(self, flower: int) -> bool:
+        radix, size = self._radix[flower], self._flowers.size[flower]
+        if radix > self._most_ways or size > _MOST_PLACES_OF_A_FLOWER // radix:
+            return False
+        if self._used > _MOST_PLACES_KEPT:
+            return False
+        if self._used + radix * size > len(self._ways):
+            self._ways = copied(self._ways, 2 * (self._used + radix * size))
+        for way in range(radix):
+            self._ways[self._used + way * size] = -1
+        self._used += radix * size
+        self._first_way[flower] = self._used - radix * size
+        return True
 
-    def _remember(self, flower: Flower, index: int, end: int) -> None:
-        """Place a flower with few ways, and keep the order for next time."""
-        self._filling = True
-        waiting = [(flower, index, end)]
-        while waiting:
-            inner, digit, stop = waiting.pop()
-            self._flower(inner, digit, stop, waiting)
-        self._filling = False
-        order = [0] * flower.size
-        for node in flower.nodes():
-            order[self._position[self._base + node] - end + flower.size] = node
-        if flower.ways is None:
-            flower.ways = [None] * flower.radix
-        flower.ways[index] = order
-
-    def _flower(self, flower: Flower, index: int, end: int, waiting: list[Any]) -> None:
-        number = 0
-        if len(flower.cliques) > 1:
-            offsets = flower.offsets()
-            number = bisect_right(offsets, index) - 1
-            index -= offsets[number]
-        plan = self._plan(flower, number)
-        index = self._factors(plan, index, end, waiting)
-        nodes, cuts, start = plan.nodes[:], plan.cuts, end - flower.size
-        if plan.ruled is not None:
-            first, nodes, cuts, index = plan.ruled.ruled_start(index)
-            self._place(first, start)
-            start += len(first)
-        self._free_order(nodes, cuts, index, start)
-
-    def _plan(self, flower: Flower, number: int) -> _Plan:
-        if flower.plans is None:
-            flower.plans = [None] * len(flower.cliques)
-        plan: _Plan | None = flower.plans[number]
-        if plan is None:
-            clique = flower.cliques[number]
-            around = flower.around(clique)
-            plan = _Plan(around)
-            plan.nodes, plan.cuts = flower.own_nodes(clique), flower.cuts(clique)
-            if flower.tree.rules[clique] is not None:
-                plan.ruled = flower.orders(clique)
-            if flower.tree.factors_kept < _MOST_FACTORS_KEPT:
-                flower.tree.factors_kept += len(around) + len(plan.nodes)
-                flower.plans[number] = plan
-        return plan
+    def _remember(self, flower: int, index: int, end: int) -> None:
+        """Place a flower, and keep its order. The first node marks that as whole, so it is last."""
+        flowers, size = self._flowers, self._flowers.size[flower]
+        self.place([(flower, index, end)], False)
+        first = flowers.first_term[flower]
+        nodes = flowers.own_nodes(flower, flowers.cliques[first])
+        for term in range(first + 1, flowers.first_term[flower + 1]):
+            clique = flowers.cliques[term]
+            nodes += flowers.tree.nodes(clique)[flowers.tree.width[clique] :]
+        for node in flowers.named(nodes):
+            self._digits[self._position[self._base + node] - end + size] = node
+        for offset in range(size - 1, -1, -1):
+            self._ways[self._first_way[flower] + index * size + offset] = self._digits[offset]
 
     def _free_order(self, nodes: list[int], cuts: tuple[int, ...], index: int, start: int) -> None:
         """Place a clique with no clauses; its orders are numbered as words are. Uses up nodes."""
-        self._tick(len(nodes))
+        self._flowers.tree.tick(16 + len(nodes))
         while cuts:
             offsets = free_offsets(len(nodes), cuts)
             place = bisect_right(offsets, index) - 1
@@ -208,9 +250,3 @@ class Unranker:
         for place in range(size):
             node = nodes.pop(self._digits[place])
             self._position[self._base + node] = start + place
-
-    def _tick(self, work: int) -> None:
-        self._work += work
-        if self._work > _WORK_PER_CHECK:
-            self._work = 0
-            deadline.check()
