@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from knowdag.model.caching import cached_property
 from knowdag.model.pdag import Edge, components
-from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.budget import Account, Budget
 from knowdag.polytime.enumeration.extensions import Extensions
 from knowdag.polytime.enumeration.trampoline import Call, run
 from knowdag.polytime.enumeration.words import WORD_SIZE
@@ -110,30 +110,37 @@ class CliqueRules:
     def reversed_pairs(self, nodes: Sequence[int], later: int, budget: Budget) -> dict[Edge, int]:
         """For each pair (a, b) of these mentioned nodes, count their orders with b before a.
 
-        Each pair costs part of a count: only the groups that hold both its nodes are new.
+        Twins share their answers. Any other pair costs part of a count, since only the groups that
+        hold both its nodes are new.
         """
-        mask, account = self.mask(nodes), budget.account("clique", self.clique)
-        counter = self._clusters[0].counter
-        if len(self._clusters) > 1 or counter is None:
-            return {
-                pair: self._reversed(*pair, mask, later, budget) for pair in combinations(nodes, 2)
-            }
-        bit, gone = self.bit, self._clusters[0].mask & ~(mask | later)
-        with self._lock:
-            return {
-                (a, b): counter.count_with(mask, gone, bit[b], bit[a], account)
-                for a, b in combinations(nodes, 2)
-            }
+        mask, roles = self.mask(nodes), {}
+        wide = [(tail, heads) for tail, heads in self._wide if tail & mask and not heads & later]
+        for node in nodes:
+            bit = self.bit[node]
+            in_wide = tuple([(tail == bit) - (heads & bit > 0) for tail, heads in wide])
+            roles[node] = self._after[bit] & mask, self._before[bit] & mask, in_wide
+        first = {role: node for node, role in reversed(roles.items())}
+        stand_in = {node: first[role] for node, role in roles.items()}
+        orders, account = self.count(len(nodes), mask, later), budget.account("clique", self.clique)
+        known: dict[Edge, int] = {(node, node): orders // 2 for node in first.values()}
+        for a, b in combinations(first.values(), 2):
+            known[a, b] = self._reversed(a, b, mask, later, account)
+            known[b, a] = orders - known[a, b]
+        return {(a, b): known[stand_in[a], stand_in[b]] for a, b in combinations(nodes, 2)}
 
-    def _reversed(self, a: int, b: int, mask: int, later: int, budget: Budget) -> int:
-        """Count afresh, with one more clause, the clusters of two nodes."""
-        orders, bit = self.count(mask.bit_count(), mask, later), self.bit
+    def _reversed(self, a: int, b: int, mask: int, later: int, account: Account) -> int:
+        bit, (whole, _, counter) = self.bit, self._clusters[0]
+        if counter and len(self._clusters) == 1:
+            with self._lock:
+                return counter.count_with(mask, whole & ~(mask | later), bit[b], bit[a], account)
+        orders = self.count(mask.bit_count(), mask, later)
         if (self._after[bit[a]] | self._before[bit[a]]) & bit[b]:
             return orders if self._after[bit[b]] & bit[a] else 0
+        # Count afresh, with one more clause, the clusters of the two nodes.
         own = sum(c.mask for c in self._clusters if c.mask & (bit[a] | bit[b]))
         clauses = [clause for clause in self._clauses if bit[clause[0]] & own]
-        budget.account("clique", self.clique).spend(len(self._clauses) // 8 + 4 * len(clauses))
-        rules = CliqueRules(self.clique, [*clauses, (b, (a,))], budget)
+        account.spend(len(self._clauses) // 8 + 4 * len(clauses))
+        rules = CliqueRules(self.clique, [*clauses, (b, (a,))], account.budget)
         inside, beyond = ([n for n in rules.bit if bit[n] & part] for part in (mask, later))
         narrower = rules.count(len(inside), rules.mask(inside), rules.mask(beyond))
         return orders * narrower // self.count(len(inside), mask & own, later)

@@ -148,7 +148,7 @@ class Flowers:
                 if factor is not None:
                     ways = factor if ways is None else ways * factor
             if ways is None:
-                total = self.ordered(flower, clique)
+                total += self.ordered(flower, clique)
             elif ways:
                 total += ways * self.ordered(flower, clique)
             self.ends.append(total)
@@ -166,7 +166,10 @@ class Flowers:
         return 2 * clique + (turn >= links)
 
     def _ways_beyond(self, flower: int) -> None:
-        """For each edge inside, the ways to direct all beyond it if its near side is earlier."""
+        """For each edge inside, the ways to direct all beyond it if its near side is earlier.
+
+        None stands for one way, and for an edge outside.
+        """
         beyond, links = self._beyond, self.first_term[flower + 1] - self.first_term[flower] - 1
         largest = 0
         for turn in range(2 * links):
@@ -178,7 +181,7 @@ class Flowers:
                 factor = beyond[onward]
                 if factor is not None and onward != edge ^ 1:
                     ways *= factor
-            beyond[edge] = ways
+            beyond[edge] = None if ways == 1 else ways
             if ways > largest:
                 largest = ways
             self.tree.tick(16 + self.first_border[inner + 1] - self.first_border[inner])
@@ -209,6 +212,8 @@ class Flowers:
         tree, top = self.tree, self.cliques[self.first_term[flower]]
         if clique == top:
             return ()
+        if tree.next_banned[clique] <= top:
+            return (tree.width[clique] - tree.width[self.stem[flower]],)
         cuts = []
         while clique > top:
             cuts.append(tree.width[clique] - tree.width[self.stem[flower]])

@@ -128,7 +128,7 @@ class Extensions:
                 outer ^= twins
                 orders = self._orders(mask ^ bit, gone, size - 1, False)
                 total += orders if twins == bit else orders * size_of(twins)
-        self._keep(mask, gone, total, 2 + rules.clauses // 8)
+        self._keep(mask, gone, total, 2 + rules.clauses // 4)
         return total
 
     def _turn(self, mask: int, size: int, has_wide: bool) -> int:

@@ -10,10 +10,21 @@ cdef int _MOST_PLACES_OF_A_FLOWER, _MOST_PLACES_KEPT
 
 
 @cython.final
+cdef class _Banned:
+    cdef tuple cuts
+    cdef list ends
+    cdef int last_cut
+
+
+@cython.locals(middle=Py_ssize_t)
+cdef Py_ssize_t _first_above(list ends, index, Py_ssize_t low, Py_ssize_t high) except -1
+
+
+@cython.final
 cdef class _Plan:
     cdef view factors
     cdef list starts, radices, nodes
-    cdef tuple cuts
+    cdef _Banned banned
     cdef object ruled
 
 
@@ -21,6 +32,7 @@ cdef class _Plan:
 cdef class _Reader:
     cdef Flowers _flowers
     cdef list _plans
+    cdef dict _all_banned
     cdef view _radix, _first_way, _ways, _digits, _position
     cdef int _most_ways, _used, _kept
     cdef Py_ssize_t _base
@@ -33,9 +45,13 @@ cdef class _Reader:
     cdef place_factors(self, _Plan plan, index)
 
     @cython.locals(
-        flowers=Flowers, plan=_Plan, flower=int, end=int, term=int, first=int, start=int, node=int
+        flowers=Flowers, plan=_Plan, flower=int, end=int, term=int, first=int, start=int, node=int,
+        banned=_Banned, nodes=list,
     )
     cdef place(self, list waiting, bint remember)
+
+    @cython.locals(banned=_Banned)
+    cdef _Banned _banned(self, size, tuple cuts)
 
     @cython.locals(flowers=Flowers, plan=_Plan, clique=int)
     cdef _Plan _plan(self, int flower, int term)
@@ -56,9 +72,9 @@ cdef class _Reader:
 
     @cython.locals(
         place=Py_ssize_t, node=int, size="unsigned int", done="unsigned int", stop="unsigned int",
-        radix=word_t, word=word_t,
+        radix=word_t, word=word_t, cut=int,
     )
-    cdef _free_order(self, list nodes, tuple cuts, index, int start)
+    cdef _free_order(self, list nodes, _Banned banned, index, int start)
 
 
 @cython.final

@@ -1,19 +1,19 @@
-# cython: wraparound=False
+# cython: wraparound=False, overflowcheck=False
 """Finding the DAG with a given index, as a position for each node.
 
 An index is a number in mixed radix, with a digit for each factor. Runs of small factors are split
-off the big integer together, and their digits then found in one machine word.
+off the big integer together, and their digits then found in one machine word. No run has 2^60
+ways, and no table 2^25 places, so nothing overflows.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Sequence
 
 from knowdag.model import deadline
 from knowdag.model.flat import Ints, copied, ints, ints_of
 from knowdag.polytime.enumeration.clique_picking import Flower, Flowers
-from knowdag.polytime.enumeration.parts import Orders, Part, Sum, cuts_after, free_offsets, locate
+from knowdag.polytime.enumeration.parts import Orders, Part, Sum, free_offsets, locate
 
 _LARGEST_WORD = (1 << 60) - 1
 _LARGEST_RADIX = (1 << 30) - 1
@@ -84,8 +84,28 @@ class _Plan:
         self.starts: list[int] = []
         self.radices: list[int] = []
         self.nodes: list[int] = []
-        self.cuts: tuple[int, ...] = ()
+        self.banned: _Banned | None = None
         self.ruled: Orders | None = None
+
+
+class _Banned:
+    """Where each node's turn as the first of a free clique ends, given its banned prefixes."""
+
+    def __init__(self, size: int, cuts: tuple[int, ...]) -> None:
+        self.cuts = cuts
+        self.last_cut = cuts[len(cuts) - 1]
+        self.ends = free_offsets(size, cuts)[1:]
+
+
+def _first_above(ends: list[int], index: int, low: int, high: int) -> int:
+    """Bisect between two places, of which the higher is known to end above the index."""
+    while low < high:
+        middle = (low + high) >> 1
+        if ends[middle] > index:
+            high = middle
+        else:
+            low = middle + 1
+    return low
 
 
 class _Reader:
@@ -98,6 +118,7 @@ class _Reader:
         self._most_ways = _MOST_WAYS_REMEMBERED
         self._first_way, self._ways = ints(len(flowers.counts), -1), ints(0)
         self._used = self._kept = 0
+        self._all_banned: dict[tuple[int, tuple[int, ...]], _Banned] = {}
         self._digits = ints(flowers.tree.earlier.size)
 
     def aim(self, position: Ints, base: int) -> None:
@@ -133,27 +154,40 @@ class _Reader:
         flowers = self._flowers
         while waiting:
             flower, index, end = waiting.pop()
-            term = first = flowers.first_term[flower]
-            if flowers.first_term[flower + 1] > first + 1:
-                term = bisect_right(flowers.ends, index, first, flowers.first_term[flower + 1])
+            first = flowers.first_term[flower]
+            term = _first_above(flowers.ends, index, first, flowers.first_term[flower + 1] - 1)
             if term > first:
                 index -= flowers.ends[term - 1]
-            plan = self._plans[term] or self._plan(flower, term)
+            plan = self._plans[term]
+            if plan is None:
+                plan = self._plan(flower, term)
             index = self._factors(plan, index, end, waiting, remember)
-            nodes, cuts, start = plan.nodes[:], plan.cuts, end - flowers.size[flower]
+            nodes, banned, start = plan.nodes, plan.banned, end - flowers.size[flower]
             if plan.ruled is not None:
                 ruled, nodes, cuts, index = plan.ruled.ruled_start(index)
+                banned = self._banned(len(nodes), cuts)
                 for node in ruled:
                     self._position[self._base + node] = start
                     start += 1
-            self._free_order(nodes, cuts, index, start)
+            self._free_order(nodes[:], banned, index, start)
+
+    def _banned(self, size: int, cuts: tuple[int, ...]) -> _Banned | None:
+        if not cuts:
+            return None
+        banned = self._all_banned.get((size, cuts))
+        if banned is None:
+            banned = _Banned(size, cuts)
+            if self._kept < _MOST_PLACES_KEPT:
+                self._kept += size * (4 + size // 8) + 128
+                self._all_banned[size, cuts] = banned
+        return banned
 
     def _plan(self, flower: int, term: int) -> _Plan:
         flowers = self._flowers
         clique = flowers.cliques[term]
         plan = self.plan_of(flowers.around(flower, clique))
         plan.nodes = flowers.named(flowers.own_nodes(flower, clique))
-        plan.cuts = flowers.cuts(flower, clique)
+        plan.banned = self._banned(len(plan.nodes), flowers.cuts(flower, clique))
         if flowers.rules[clique] is not None:
             plan.ruled = flowers.orders(flower, clique)
         if self._kept < _MOST_PLACES_KEPT:
@@ -179,10 +213,13 @@ class _Reader:
                 stop -= 1
                 flower = plan.factors[stop]
                 radix, size = self._radix[flower], flowers.size[flower]
-                digit = word % radix
-                word //= radix
-                way = self._first_way[flower] + digit * size if self._first_way[flower] >= 0 else -1
-                if way >= 0 and self._ways[way] >= 0:
+                digit = 0
+                if radix > 1:
+                    digit = word % radix
+                    word //= radix
+                way = self._first_way[flower]
+                if way >= 0 and self._ways[way + digit * size] >= 0:
+                    way += digit * size
                     for offset in range(size):
                         self._position[self._base + self._ways[way + offset]] = end - size + offset
                 elif remember and (way >= 0 or self._make_room(flower)):
@@ -220,14 +257,18 @@ class _Reader:
         for offset in range(size - 1, -1, -1):
             self._ways[self._first_way[flower] + index * size + offset] = self._digits[offset]
 
-    def _free_order(self, nodes: list[int], cuts: tuple[int, ...], index: int, start: int) -> None:
+    def _free_order(self, nodes: list[int], banned: _Banned | None, index: int, start: int) -> None:
         """Place a clique with no clauses; its orders are numbered as words are. Uses up nodes."""
         self._flowers.tree.tick(16 + len(nodes))
-        while cuts:
-            offsets = free_offsets(len(nodes), cuts)
-            place = bisect_right(offsets, index) - 1
-            index -= offsets[place]
-            cuts = cuts_after(place, cuts)
+        while banned is not None:
+            place = _first_above(banned.ends, index, 0, len(nodes) - 1)
+            if place:
+                index -= banned.ends[place - 1]
+            if place < banned.last_cut:
+                cuts = tuple([cut - 1 for cut in banned.cuts if cut > place])
+                banned = self._banned(len(nodes) - 1, cuts)
+            else:
+                banned = None
             node = nodes.pop(place)
             self._position[self._base + node] = start
             start += 1
