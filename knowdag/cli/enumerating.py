@@ -24,9 +24,11 @@ from knowdag.cli.output import (
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine.enumeration import samples
 from knowdag.engine.problem import problem_of
+from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.json_format import graph_value
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.graph import Graph
+from knowdag.model.pag import Pag
 from knowdag.model.statements import Direct
 
 _BUDGET_FOR_A_BAR = 200_000
@@ -38,10 +40,10 @@ _HOW_MANY = click.IntRange(0, sys.maxsize)
 @click.option("--shares", "with_shares", is_flag=True, help="Also give each open edge's share.")
 @takes_problem
 def count(problem: Problem, with_shares: bool) -> int:
-    """Count the DAGs exactly."""
-    rc = problem.restricted()
+    """Count the DAGs, or a PAG's MAGs, exactly."""
+    rc = problem.restricted() if with_shares else problem.restricted_any()
     total = rc.count()
-    shares = rc.shares() if with_shares and total else {}
+    shares = rc.shares() if with_shares and total and isinstance(rc, RestrictedClass) else {}
     if problem.as_json:
         rows = [{"edge": nodes_value(edge), **_share_value(s)} for edge, s in shares.items()]
         say_json({"count": total, "shares": rows} if with_shares else {"count": total})
@@ -108,15 +110,16 @@ def _percent(share: Fraction) -> str:
 @click.option("--limit", type=_HOW_MANY, metavar="N", help="Stop after this many.")
 @takes_problem
 def list_dags(problem: Problem, limit: int | None) -> int:
-    """Print the DAGs, one a line; with --json, as JSON Lines."""
-    rc = problem.restricted()
+    """Print the DAGs, or a PAG's MAGs, one a line; with --json, as JSON Lines."""
+    rc = problem.restricted_any()
+    kind, members = ("DAG", rc.dags) if isinstance(rc, RestrictedClass) else ("MAG", rc.mags)
     totals = [] if limit is None else [limit]
     if sys.stderr.isatty():
         with suppress(LimitExceeded):
             totals.append(rc.count(budget=_BUDGET_FOR_A_BAR))
-    _stream(islice(rc.dags(), limit), min(totals, default=None), problem.as_json)
+    _stream(islice(members(), limit), min(totals, default=None), problem.as_json, kind)
     if not rc.is_consistent():
-        click.echo("No DAG is left; `knowdag check` says why.", err=True)
+        click.echo(f"No {kind} is left; `knowdag check` says why.", err=True)
     return YES
 
 
@@ -133,9 +136,11 @@ def sample(problem: Problem, number: int, seed: int) -> int:
     return YES
 
 
-def _stream(dags: Iterable[Graph], total: int | None, as_json: bool) -> None:
+def _stream(
+    dags: Iterable[Graph | Pag], total: int | None, as_json: bool, kind: str = "DAG"
+) -> None:
     # On one terminal, the bar and the lines would overwrite each other.
-    with progress_bar("DAGs", wanted=not sys.stdout.isatty()) as advance:
+    with progress_bar(f"{kind}s", wanted=not sys.stdout.isatty()) as advance:
         for done, dag in enumerate(dags):
             if as_json:
                 say_json(graph_value(dag))

@@ -28,6 +28,7 @@ _CACHE_BYTES = 1 << 26
 _BYTES_PER_CACHE_ENTRY = 400
 _ROWS_PER_STEP_OF_LISTING = 1024
 _MOST_ROWS_UNRANKED = 128
+_CELLS_UNRANKED = 1 << 18
 MOST_BATCH_BYTES = 1 << 28
 
 
@@ -84,15 +85,17 @@ class Ranking:
 
     def _tables_at(self, indices: Iterator[int]) -> Iterator[Rows]:
         """Work on as many DAGs at once as the processor's cache holds."""
-        most = max(1, min(_MOST_ROWS_UNRANKED, _TABLE_BYTES // max(self.size, self.width, 1)))
+        most = min(_MOST_ROWS_UNRANKED, 1 + _CELLS_UNRANKED // max(self.size, self.width, 1))
         while some := list(islice(indices, most)):
             with self._lock:
                 positions, terms = self._unranker.read(some)
             # With a row for each node, the ends of the lines are gathered as whole rows.
-            by_node = np.asarray(positions, dtype=np.int32).reshape(len(some), self.size).T.copy()
+            by_dag = np.asarray(positions, dtype=np.int32).reshape(len(some), self.size)
+            by_node = by_dag.T.astype(np.int16 if self.size < 1 << 15 else np.int32, order="C")
             table = (by_node.take(self._ends[0], 0) < by_node.take(self._ends[1], 0)).T
-            true, false = self._fixed_columns
-            table[:, true], table[:, false] = True, False
+            if self.fixed:
+                true, false = self._fixed_columns
+                table[:, true], table[:, false] = True, False
             for row, part, number in terms:
                 if (part, number) not in self._columns_of_term:
                     arcs = part.term(number).arcs
