@@ -117,9 +117,25 @@ def _section(title: str, rows: list[str]) -> list[str]:
 
 
 @overload
-def repair_graph(graph: Pag, knowledge: Knowledge = (), **options: Any) -> PagRepair: ...  # type: ignore[overload-overlap]
+def repair_graph(
+    graph: Pag,
+    knowledge: Knowledge = ...,
+    *,
+    backend: str = ...,
+    timeout: float | None = ...,
+    certain: bool = ...,
+    split: bool = ...,
+) -> PagRepair: ...
 @overload
-def repair_graph(graph: Any, knowledge: Knowledge = (), **options: Any) -> GraphRepair: ...
+def repair_graph(
+    graph: Any,
+    knowledge: Knowledge = ...,
+    *,
+    backend: str = ...,
+    timeout: float | None = ...,
+    certain: bool = ...,
+    split: bool = ...,
+) -> GraphRepair: ...
 def repair_graph(
     graph: Any,
     knowledge: Knowledge = (),
