@@ -112,6 +112,10 @@ def cliff(name: str, size: int, timeout: float | None = None) -> Timed:
         case "a chain of `or`":
             parts = _true_statements(_five_tree(100), size, "d")
             return Timed(lambda: parts, lambda p: len(functools.reduce(operator.or_, p).parts))
+        case "draw":
+            return on_class(_sparse(size), 10, lambda rc: rc.draw().svg)
+        case "display":
+            return on_class(five_tree, 10, lambda rc: rc._repr_svg_())
         case "repair_graph, valid":
             repair = functools.partial(kd.repair_graph, timeout=timeout)
             return Timed(lambda: _cpdag(_sparse(size)), lambda graph: repair(graph).cost)
@@ -187,4 +191,11 @@ def timeouts() -> Iterator[str]:
         yield f"| {name} | {size:,} | {timeout} s | {seconds:.2f} s | {verdict} |"
 
 
-SECTIONS = (cliffs, timeouts)
+def pictures() -> Iterator[Row]:
+    """Pictures."""
+    task = (cliff, "draw", 1000)
+    yield Row("draw 1,000 sparse nodes", task, "a2104b8", released(task), 1 / 5)
+    yield Row("what a notebook does unasked, 150 nodes of a 5-tree", (cliff, "display", 150))
+
+
+SECTIONS = (cliffs, timeouts, pictures)

@@ -30,6 +30,7 @@ from knowdag.formats.objects import (
     to_pywhy,
 )
 from knowdag.formats.text import parse_graph, parse_pag
+from knowdag.model import display
 from knowdag.model.causal_mpdag import MpdagViolation
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import (
@@ -67,6 +68,7 @@ from knowdag.model.statements import (
 
 __version__ = "0.1.0"
 old_pickles.install()
+display.painters.append(draw)
 
 __all__ = [
     "AdjustmentFailure",

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
-from knowdag.drawing.figures import new_figure, picture_kind, save_figure
-from knowdag.drawing.layout import Point
+from knowdag.drawing.figures import fonts_for, new_figure, picture_kind, save_figure
+from knowdag.drawing.geometry import Point
 from knowdag.model.saving import FilePath, write_whole
 
 FONT_SIZE = 13
@@ -96,14 +96,26 @@ class Drawing:
         axes.set_axis_off()
         for layer, line in enumerate(self._lines):
             xs, ys = zip(*line.points, strict=True)
+            dashes = "--" if line.dashed else "-"
             style = {"linewidth": line.width, "zorder": layer}
             if line.fill:
-                axes.fill(xs, ys, facecolor=line.fill, edgecolor=line.colour, **style)
+                axes.fill(
+                    xs, ys, facecolor=line.fill, edgecolor=line.colour, linestyle=dashes, **style
+                )
             else:
-                axes.plot(xs, ys, "--" if line.dashed else "-", color=line.colour, **style)
+                axes.plot(xs, ys, linestyle=dashes, color=line.colour, **style)
+        fonts = fonts_for(label.text for label in self._labels)
         for (x, y), text, centred in self._labels:
             style = {"fontsize": FONT_SIZE - 1, "zorder": len(self._lines), "parse_math": False}
-            axes.text(x, y, text, ha="center" if centred else "left", va="center_baseline", **style)
+            axes.text(
+                x,
+                y,
+                text,
+                ha="center" if centred else "left",
+                va="center_baseline",
+                family=fonts,
+                **style,
+            )
         axes.set_xlim(self._left, self._left + self._width)
         axes.set_ylim(self._top + self._height, self._top)
         scale = min(2.0, _MOST_PIXELS_ON_A_SIDE / max(self._width, self._height))

@@ -1,169 +1,133 @@
-"""Drawing a graph with what the knowledge makes of it."""
+"""Turning a scene into a drawing, with its legend."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Sequence
+from fractions import Fraction
 
+from knowdag.drawing import strokes
 from knowdag.drawing.canvas import Drawing, Label, Line, text_width
-from knowdag.drawing.layout import Layout, Point
-from knowdag.model.errors import LimitExceeded
-from knowdag.model.graph import Graph, numbered
-from knowdag.model.pdag import Edge, positions
+from knowdag.drawing.geometry import NODE_HEIGHT, Point, beyond, length, pill
+from knowdag.drawing.layout import lay_out
+from knowdag.drawing.scene import CONFLICT, FORCED, GIVEN, Scene, require_drawable
+from knowdag.model import deadline
+from knowdag.model.mixed import ARROW, TAIL
 
-MAX_NODES, MAX_EDGES = 2_000, 5_000
-_NODE_HEIGHT = 28.0
-_ARROW_LENGTH = 9.0
-_SHORTEST_ARC = 16.0
-_INK, _BLUE, _GREY, _ORANGE, _RED = "#2b2b2b", "#0072b2", "#8a8a8a", "#e08600", "#c81e1e"
-# Width and dashes differ too, so that the kinds stay apart without colour.
-_STYLES = {
-    "from the data": (_INK, 1.2, False),
-    "forced by the knowledge": (_BLUE, 2.6, False),
-    "still open": (_GREY, 1.4, True),
-    "in conflict": (_RED, 2.6, False),
-}
 _CLAUSE_KEY = "at least one of these points away"
+_SHARE_NOTE = "A share is that of the DAGs in which the edge points that way."
+_LEAST_WIDTH_OF_THE_LEGEND = 330
+_SHARE_WIDTH, _SHARE_HEIGHT = 46.0, 16.0
 
 
-@dataclass(frozen=True)
-class Highlights:
-    """What to show besides the graph, by node number."""
-
-    forced: Collection[Edge] = ()
-    clauses: Sequence[tuple[int, Sequence[int]]] = ()
-    conflict: Collection[int] = ()
-    conflicting_edges: Collection[Edge] = ()
-    notes: Sequence[str] = ()
-
-
-def require_drawable(graph: Graph) -> None:
-    """Refuse a graph that no one could read."""
-    size, arcs, lines = numbered(graph).pdag
-    if size > MAX_NODES or len(arcs) + len(lines) > MAX_EDGES:
-        raise LimitExceeded(f"a picture has at most {MAX_NODES:,} nodes and {MAX_EDGES:,} edges")
-
-
-def picture(graph: Graph, order: Sequence[int], shown: Highlights) -> Drawing:
-    """Draw a graph, with each edge's end that is earlier in ``order`` above the other."""
-    size, arcs, lines = numbered(graph).pdag
-    names = [str(node) for node in graph.nodes]
-    widths = [max(_NODE_HEIGHT + 6, text_width(name) + 18) for name in names]
-    place = positions(order, size)
-    downward = ((a, b) if place[a] < place[b] else (b, a) for a, b in (*arcs, *lines))
-    layout = Layout(size, list(dict.fromkeys(downward)), widths)
-
-    def curve(a: int, b: int) -> list[Point]:
-        route = layout.routes[a, b] if place[a] < place[b] else layout.routes[b, a][::-1]
-        ends = [(route[0], widths[a]), (route[-1], widths[b])]
-        return [p for p in _smooth(route) if all(_outside(p, *end) for end in ends)]
-
-    strokes: list[Line] = []
-    used: set[str] = set()
-    for number, edge in enumerate([*lines, *arcs]):
-        directed = number >= len(lines)
-        kind = "forced by the knowledge" if edge in shown.forced else "from the data"
-        kind = kind if directed else "still open"
-        kind = "in conflict" if edge in shown.conflicting_edges else kind
-        used.add(kind)
-        strokes += _edge(curve(*edge), kind, directed=directed)
-    at_tail: dict[int, int] = {}
-    for tail, heads in shown.clauses:
-        curves = [curve(tail, head) for head in heads]
-        at_tail[tail] = _spread_out(curves, at_tail.get(tail, 4) + 8)
-        strokes += _clause_arc(layout.centres[tail], curves, at_tail[tail])
-    for node, centre in enumerate(layout.centres):
-        colour, width, fill = (
-            (_RED, 2, "#fde3e0") if node in shown.conflict else (_INK, 1, "#f5f7fa")
-        )
-        strokes.append(Line(_pill(centre, widths[node], _NODE_HEIGHT), colour, width, fill))
-    labels = [Label(centre, name) for centre, name in zip(layout.centres, names, strict=True)]
-    keys = [kind for kind in _STYLES if kind in used] + [_CLAUSE_KEY] * bool(shown.clauses)
-    _add_legend(strokes, labels, keys, shown.notes)
-    return Drawing(strokes, labels)
-
-
-def _smooth(route: Sequence[Point]) -> list[Point]:
-    """Round the bends by cutting corners (Chaikin), with points close together at both ends."""
-    points = list(route)
-    for _ in range(3):
-        cuts = [_between(a, b, t) for a, b in pairwise(points) for t in (0.25, 0.75)]
-        points = [points[0], *cuts[1:-1], points[-1]]
-    dense = [points[0]]
-    for a, b in pairwise(points):
-        steps = max(1, round(math.dist(a, b)))
-        dense += [_between(a, b, step / steps) for step in range(1, steps + 1)]
-    return dense
-
-
-def _between(a: Point, b: Point, t: float) -> Point:
-    return a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])
-
-
-def _outside(point: Point, centre: Point, width: float) -> bool:
-    across = max(0.0, abs(point[0] - centre[0]) - (width - _NODE_HEIGHT) / 2)
-    return math.hypot(across, point[1] - centre[1]) > _NODE_HEIGHT / 2 + 1.5
-
-
-def _edge(curve: list[Point], kind: str, *, directed: bool) -> list[Line]:
-    """``curve`` has a point for each unit of its length."""
-    colour, width, dashed = _STYLES[kind]
-    if not directed:
-        return [Line([*curve[::10], curve[-1]], colour, width, dashed=dashed)]
-    length = round(_ARROW_LENGTH + width)
-    tip, base = curve[-1], curve[-length]
-    dx, dy = (base[1] - tip[1]) * 0.38, (tip[0] - base[0]) * 0.38
-    head = [tip, (base[0] + dx, base[1] + dy), (base[0] - dx, base[1] - dy)]
-    return [Line([*curve[:-length:10], base], colour, width), Line(head, colour, 0.5, colour)]
-
-
-def _spread_out(curves: Sequence[list[Point]], distance: int) -> int:
-    """Go along edges that leave a node side by side, until an arc fits between them."""
-    while distance < min(map(len, curves)) // 4 and any(
-        math.dist(a[distance], b[distance]) < _SHORTEST_ARC for a, b in pairwise(curves)
+def picture(scene: Scene) -> Drawing:
+    """Draw a scene."""
+    require_drawable(len(scene.order), len(scene.links))
+    number = {node: place for place, node in enumerate(scene.order)}
+    widths = [max(NODE_HEIGHT + 6, text_width(scene.names[node]) + 18) for node in scene.order]
+    tiers = {
+        f"tier {rank}": members
+        for rank, tier in enumerate(scene.tiers, 1)
+        if (members := [number[node] for node in tier if node in number])
+    }
+    edges = [(number[link.a], number[link.b]) for link in scene.links]
+    room = _SHARE_WIDTH if any(link.share is not None for link in scene.links) else 0
+    centres, curves = lay_out(edges, widths, list(tiers.values()), room)
+    lines: list[Line] = []
+    kinds = list(strokes.LINK_STYLES)
+    for link, curve in sorted(
+        zip(scene.links, curves, strict=True), key=lambda pair: kinds.index(pair[0].kind)
     ):
-        distance += 1
-    return distance
+        deadline.check()
+        lines += strokes.link(curve, link.at_a, link.at_b, link.kind)
+    lines += _clause_arcs(scene, dict(zip(scene.order, centres, strict=True)), curves)
+    labels = []
+    for node, centre, width in zip(scene.order, centres, widths, strict=True):
+        lines.append(strokes.node(centre, width, scene.roles.get(node)))
+        labels.append(Label(centre, scene.names[node]))
+    _add_shares(lines, labels, scene, curves)
+    _add_tiers(lines, labels, {name: centres[members[0]][1] for name, members in tiers.items()})
+    _add_legend(lines, labels, scene)
+    return Drawing(lines, labels)
 
 
-def _clause_arc(centre: Point, curves: Sequence[list[Point]], distance: int) -> list[Line]:
-    """Join a dot on each of the clause's edges by an arc around the tail."""
-    dots = [curve[min(distance, len(curve) // 2)] for curve in curves]
-    polar = sorted(
-        (math.atan2(y - centre[1], x - centre[0]), math.dist((x, y), centre)) for x, y in dots
-    )
-    # Start after the widest gap, so that the arc goes the short way round.
-    gaps = [(polar[i][0] - polar[i - 1][0]) % math.tau for i in range(len(polar))]
-    first = gaps.index(max(gaps))
-    polar = polar[first:] + [(angle + math.tau, radius) for angle, radius in polar[:first]]
-    steps = (_between(a, b, step / 12) for a, b in pairwise(polar) for step in range(13))
-    arc = [(centre[0] + r * math.cos(angle), centre[1] + r * math.sin(angle)) for angle, r in steps]
-    return [Line(arc, _ORANGE, 2.4), *(Line(_pill(d, 6, 6), _ORANGE, 0.5, _ORANGE) for d in dots)]
+def _clause_arcs(
+    scene: Scene, centres: dict[int, Point], curves: Sequence[list[Point]]
+) -> list[Line]:
+    leaving = {}
+    for link, curve in zip(scene.links, curves, strict=True) if scene.clauses else ():
+        leaving[link.a, link.b], leaving[link.b, link.a] = curve, curve[::-1]
+    lines = []
+    distance: dict[int, float] = {}
+    for tail, heads in scene.clauses:
+        deadline.check()
+        own = [leaving[tail, head] for head in heads]
+        distance[tail] = strokes.spread_out(own, distance.get(tail, 4) + 8)
+        dots = [beyond(curve, min(distance[tail], length(curve) / 2))[0] for curve in own]
+        lines += strokes.clause_arc(centres[tail], dots)
+    return lines
 
 
-def _pill(centre: Point, width: float, height: float) -> list[Point]:
-    radius, half = height / 2, (width - height) / 2
-    angles = [math.pi * (step / 12 - 0.5) for step in range(13)]
-    right = [(half + radius * math.cos(angle), radius * math.sin(angle)) for angle in angles]
-    return [(centre[0] + side * x, centre[1] + side * y) for side in (1, -1) for x, y in right]
-
-
-def _add_legend(
-    strokes: list[Line], labels: list[Label], keys: Sequence[str], notes: Sequence[str]
+def _add_shares(
+    lines: list[Line], labels: list[Label], scene: Scene, curves: Sequence[list[Point]]
 ) -> None:
-    points = [point for stroke in strokes for point in stroke.points] or [(0.0, 0.0)]
-    left, right = min(x for x, _ in points), max(x for x, _ in points)
-    x, y = left, max(y for _, y in points) + 30
+    """Write each share for the likelier direction, where it covers the fewest others."""
+    taken: list[Point] = []
+
+    def covered(point: Point) -> int:
+        x, y = point
+        return sum([abs(x - a) < _SHARE_WIDTH and abs(y - b) < _SHARE_HEIGHT for a, b in taken])
+
+    for link, curve in zip(scene.links, curves, strict=True):
+        if link.share is not None:
+            deadline.check()
+            whole = length(curve)
+            places = (beyond(curve, whole * part)[0] for part in (0.5, 0.38, 0.62, 0.27, 0.73))
+            taken.append(min(places, key=covered))
+            start, end = (curve[0], curve[-1])[:: 1 if link.share >= Fraction(1, 2) else -1]
+            flat = abs(start[1] - end[1]) < NODE_HEIGHT
+            arrow = "←→"[start[0] < end[0]] if flat else "↑↓"[start[1] < end[1]]
+            percent = round(100 * max(link.share, 1 - link.share))
+            lines.append(
+                Line(pill(taken[-1], _SHARE_WIDTH, _SHARE_HEIGHT), "#ffffff", 0, "#ffffff")
+            )
+            labels.append(Label(taken[-1], f"{arrow}{percent if percent < 100 else '>99'}%"))
+
+
+def _extent(lines: Sequence[Line]) -> tuple[float, float, float]:
+    """Return the left, right and bottom of what has been drawn."""
+    xs, ys = zip(*([p for line in lines for p in line.points] or [(0.0, 0.0)]), strict=True)
+    return min(xs), max(xs), max(ys)
+
+
+def _add_tiers(lines: list[Line], labels: list[Label], heights: dict[str, float]) -> None:
+    if heights:
+        left, right, _ = _extent(lines)
+        left -= 24 + max(map(text_width, heights))
+        for name, y in heights.items():
+            band = pill(((left + right) / 2, y), right - left + 24, NODE_HEIGHT + 12)
+            lines.insert(0, Line(band, "#f1ece0", 0, "#f1ece0"))
+            labels.append(Label((left + 2, y), name, centred=False))
+
+
+def _add_legend(lines: list[Line], labels: list[Label], scene: Scene) -> None:
+    left, right, bottom = _extent(lines)
+    right = max(right, left + _LEAST_WIDTH_OF_THE_LEGEND)
+    kinds = {link.kind for link in scene.links}
+    roles = {scene.roles.get(node) for node in scene.order} - {CONFLICT}
+    keys = [kind for kind in strokes.LINK_STYLES if kind in kinds]
+    keys += [_CLAUSE_KEY] * bool(scene.clauses) + [r for r in strokes.NODE_STYLES if r in roles]
+    x, y = left, bottom + 30
     for key in keys:
         if x > left and x + 42 + text_width(key) > right:
             x, y = left, y + 22
         if key == _CLAUSE_KEY:
-            strokes += _clause_arc((x + 17, y - 17), [[(x + 4, y - 3)], [(x + 30, y - 3)]], 0)
+            lines += strokes.clause_arc((x + 17, y - 17), [(x + 4, y - 3), (x + 30, y - 3)])
+        elif key in roles:
+            lines.append(strokes.node((x + 17, y), 32, key, 15))
         else:
-            sample = [(x + step, y) for step in range(35)]
-            strokes += _edge(sample, key, directed=key not in ("still open", "in conflict"))
+            head = ARROW if key in (GIVEN, FORCED) else TAIL
+            lines += strokes.link([(x, y), (x + 34, y)], TAIL, head, key)
         labels.append(Label((x + 42, y), key, centred=False))
         x += 62 + text_width(key)
+    notes = [_SHARE_NOTE] * any(link.share is not None for link in scene.links) + [*scene.notes]
     labels += [Label((left, y + 28 + 19 * row), note, False) for row, note in enumerate(notes)]

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from knowdag.effects import summary
+from knowdag.model.display import html_table
 from knowdag.model.names import Node, quote
 from knowdag.model.optional import require
 
@@ -82,6 +83,9 @@ class PossibleEffects(Sequence[PossibleEffect]):
         ]
         low, high = ([list(map(pick, row)) for row in cells] for pick in (min, max))
         return shaped(low, self._axes), shaped(high, self._axes)
+
+    def _repr_html_(self) -> str:
+        return html_table(f"The possible values of the {_title(self)}", *table(self))
 
     def to_dataframe(self) -> Any:
         """Return a pandas DataFrame with a line for each case, treatment and outcome."""

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
-from knowdag.model import deadline
+from knowdag.model import deadline, display
 from knowdag.model.arguments import one_of, whole_number
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
@@ -179,6 +179,9 @@ class Handle(Generic[P]):
     def __repr__(self) -> str:
         nodes, statements = len(self._problem.graph.nodes), len(self._problem.knowledge)
         return f"<{type(self).__name__} of {nodes} nodes under {statements} statements>"
+
+    def _repr_svg_(self) -> str | None:
+        return display.svg_unasked(self, len(self._problem.graph.nodes))
 
 
 def problem_of(handle: Handle[P]) -> P:

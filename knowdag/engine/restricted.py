@@ -16,8 +16,8 @@ from knowdag.engine import (
     exchange,
     ida,
     logic,
-    pictures,
     questions,
+    scenes,
     structure,
 )
 from knowdag.engine.dag_problem import DagProblem
@@ -566,16 +566,15 @@ class RestrictedClass(Handle[DagProblem]):
         """
         return exchange.to_lp(self._problem)
 
-    def draw(self, path: FilePath | None = None) -> Drawing:
+    def draw(self, path: FilePath | None = None, **options: Any) -> Drawing:
         """Picture the MPDAG and the residual clauses, or the conflict; save it if given a path.
 
-        >>> "<svg" in kd.restrict(kite, "X ~> Y").draw("kite.svg").svg
+        The options are those of ``knowdag.draw``.
+
+        >>> "<svg" in kd.restrict(kite, "X ~> Y").draw("kite.svg", shares=True).svg
         True
         """
-        return pictures.draw_class(self._problem, path)
-
-    def _repr_svg_(self) -> str | None:
-        return pictures.svg_unasked(self._problem)
+        return scenes.draw_class(self._problem, path, scenes.View(**options))
 
 
 @overload

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from knowdag.model import causal_mpdag, separation
+from knowdag.model import causal_mpdag, display, separation
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.names import Node
 from knowdag.model.numbered import Numbered, Pair, number_edges
@@ -64,7 +64,11 @@ class Graph:
         >>> Graph([("A", "B")], [("B", "C")]).directed
         {('A', 'B')}
         """
-        return self._directed
+        if self.__dict__:
+            return self._directed
+        # A listed DAG keeps its edges only from the second reading, so one pass stays small.
+        self.__dict__["_was_read"] = True
+        return self._base._namer.directed(self._orientation)
 
     @property
     def undirected(self) -> frozenset[Pair]:
@@ -261,6 +265,9 @@ class Graph:
         if max(arcs + lines, size) > _MOST_EDGES_IN_REPR:
             return f"<Graph of {size} nodes, {arcs} directed, {lines} undirected edges>"
         return f"<Graph {'; '.join(graph.items())}>"
+
+    def _repr_svg_(self) -> str | None:
+        return display.svg_unasked(self, len(self.nodes))
 
     def _around(self, node: Node, kind: int) -> frozenset[Any]:
         graph = self._numbered
