@@ -13,6 +13,7 @@ import click
 
 from knowdag import __version__
 from knowdag.cli import check, effect, enumerating, experiments, files, fitting, reasoning, repair
+from knowdag.cli.help import add_examples, write_overview
 from knowdag.cli.output import BAD_INPUT, LIMIT, YES
 from knowdag.model.errors import KnowdagError, KnowdagWarning, LimitExceeded
 from knowdag.model.flat import COMPILED
@@ -21,8 +22,8 @@ _INTERRUPTED = 130
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_overview(formatter)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -40,14 +41,8 @@ class _Commands(click.Group):
     commands=[
         *(check.check, reasoning.decompose, reasoning.ask, reasoning.equivalent),
         *(enumerating.count, enumerating.list_dags, enumerating.sample, enumerating.next_question),
-        *(
-            effect.effect,
-            repair.repair,
-            fitting.refit,
-            fitting.local_test,
-            files.draw,
-            files.convert,
-        ),
+        *(effect.effect, repair.repair, fitting.refit, fitting.local_test),
+        *(files.draw, files.convert),
         *(experiments.crosscheck, experiments.simulate),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -57,7 +52,11 @@ def _knowdag() -> None:
     """Reason with causal background knowledge.
 
     Exit status: 0 for success or yes, 1 for no, 2 for bad input, 3 for a limit.
+    Each command's --help has an example.
     """
+
+
+add_examples(_knowdag)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

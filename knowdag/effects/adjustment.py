@@ -19,6 +19,7 @@ from knowdag.effects.paths import (
 )
 from knowdag.effects.separators import Separators
 from knowdag.model.caching import cached_property
+from knowdag.model.display import Report
 from knowdag.model.flat import Edges, edges_of, ints
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
@@ -39,7 +40,7 @@ from knowdag.model.separation import (
 
 
 @dataclass(frozen=True)
-class AdjustmentFailure:
+class AdjustmentFailure(Report):
     """Which condition of the b-adjustment criterion fails.
 
     1: the effect is not identifiable, and ``nodes`` is the offending path. 2: ``nodes`` are

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from knowdag.effects.adjustment import Adjustment
 from knowdag.effects.paths import Adjacency, acting, offending_path, search, why_open
+from knowdag.model.display import Report
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing, quote
@@ -36,7 +37,7 @@ class Factor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Identification:
+class Identification(Report):
     """Whether an effect is identifiable (also its truth value), with the formula or the obstacle.
 
     The interventional density is the product of ``factors``, summed or integrated over
