@@ -11,6 +11,7 @@ import click
 from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
 from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
+from knowdag.engine import pictures
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
 from knowdag.engine.pag.graph_repair import PagRepair
 from knowdag.engine.repair.knowledge import Repair, repairs
@@ -43,6 +44,7 @@ from knowdag.model.errors import warn
 @click.option(
     "--knowledge-out", type=OUTPUT_FILE, metavar="FILE", help="Write the statements that were kept."
 )
+@click.option("--draw", type=OUTPUT_FILE, metavar="FILE", help="Picture what changed.")
 @takes_problem
 def repair(
     problem: Problem,
@@ -53,6 +55,7 @@ def repair(
     output: str | None,
     graph_out: str | None,
     knowledge_out: str | None,
+    draw: str | None,
 ) -> int:
     """Drop the least weight of knowledge so that the rest holds."""
     graph, knowledge = problem.read_any(clashes=True)
@@ -75,6 +78,8 @@ def repair(
         write_graph(graph, graph_out)
     if knowledge_out:
         write_knowledge(best.restricted.knowledge, knowledge_out)
+    if draw:
+        pictures.draw(changed or best, draw)
     if problem.as_json:
         say_json(
             _repair_value(best)

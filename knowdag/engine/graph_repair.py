@@ -20,6 +20,7 @@ from knowdag.formats.objects import as_any_graph, as_statements
 from knowdag.model.arguments import one_of
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.deadline import checked_timeout
+from knowdag.model.display import Report
 from knowdag.model.errors import LimitExceeded, warn
 from knowdag.model.graph import Graph, numbered, with_edges
 from knowdag.model.mag_statements import require_dag_statement
@@ -37,7 +38,7 @@ _ONLY_CERTAIN_COUNTS = (
 
 
 @dataclass(frozen=True)
-class GraphRepair:
+class GraphRepair(Report):
     """A valid ``graph`` with the skeleton of ``original``, and every difference between them.
 
     ``cost`` is the number of v-structures added or removed, plus that of arrowheads lost. A
@@ -64,6 +65,10 @@ class GraphRepair:
     def restricted(self) -> RestrictedClass:
         """The class of the repaired graph, under the knowledge that it can honour."""
         return self.knowledge.restricted
+
+    def __repr__(self) -> str:
+        changes = "1 change" if self.cost == 1 else f"{self.cost} changes"
+        return f"<GraphRepair with {changes}, dropping {len(self.knowledge.dropped)} statements>"
 
     def __str__(self) -> str:
         rows = [self._heading()]

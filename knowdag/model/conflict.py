@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from knowdag.model.display import Report
 from knowdag.model.errors import KnowdagError
 from knowdag.model.names import Node, quote
 from knowdag.model.statements import Statement
@@ -13,7 +14,7 @@ _LONGEST_NARROWED_STATEMENT = 400
 
 
 @dataclass(frozen=True)
-class Conflict:
+class Conflict(Report):
     """Statements that cannot all hold, though they can once any one of them is dropped.
 
     ``reason`` says why they clash. ``edges`` are the directed edges of the graph, beyond its

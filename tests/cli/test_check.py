@@ -88,6 +88,15 @@ def test_an_invalid_graph_gets_commands_too(command, saved, graph):
     assert followed(command, trust_knowledge).entails("b -> a")
 
 
+@pytest.mark.parametrize("options", [["--split"], ["--fix-graph", "--certain"]])
+def test_a_repair_is_drawn(command, saved, tmp_path, options):
+    outcome = command(
+        "repair", saved(TIERS_GRAPH), "-k", TIERS_KNOWLEDGE, *options, "--draw", "r.svg"
+    )
+    picture = (tmp_path / "r.svg").read_text()
+    assert outcome.status == 0 and "<svg" in picture and "pulse" in picture
+
+
 def test_fix_graph_takes_clashing_colliders(command, saved):
     result = command("repair", saved(CLASHING_COLLIDERS), "--fix-graph", "--json").json
     assert result["graph_changes"]["lost_arrowheads"] in ([["b", "c"]], [["c", "b"]])

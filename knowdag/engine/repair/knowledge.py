@@ -17,6 +17,7 @@ from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge, briefly, narrowing, with_origin
 from knowdag.model.deadline import checked_timeout
+from knowdag.model.display import Report
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.pag import Pag, numbered_pag
 from knowdag.model.pdag import Pdag, topological_order
@@ -34,7 +35,7 @@ _OTHER_WAYS = """\
   keep the knowledge, and ask the data: knowdag refit, or refit()"""
 
 
-class Repair(Generic[H]):
+class Repair(Report, Generic[H]):
     """Knowledge made consistent by dropping statements, or pieces of them if it was split.
 
     ``dropped`` weigh ``cost`` together, and ``restricted`` is the class under the rest.
