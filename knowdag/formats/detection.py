@@ -63,7 +63,9 @@ def _table_or_text(text: str, start: str, file: str, expect_matrix: bool) -> str
     except ParseError:
         return "text" if has_marks else "edges"
     numbers = [row for row in top.rows if sum(map(delimited.is_number, row.cells)) > 2]
-    may_be_square = _ENDS_WITH_A_NUMBER.search(text[-200:]) and (numbers or not has_marks)
+    may_be_square = _ENDS_WITH_A_NUMBER.search(text[-200:]) and (
+        numbers or not has_marks or (expect_matrix and top.delimiter != " ")
+    )
     if may_be_square and _is_matrix(text, top, bool(numbers)):
         return "matrix"
     rows = [row for row in top.rows if not row.cells[0].startswith("#")]

@@ -126,6 +126,9 @@ def write_graph(graph: Outline, *, dagitty: bool = False) -> str:
         if not dagitty and (name in stand_ins or "&" in name or "\\" in name):
             attributes.append(f"label={_quoted(_label(name))}")
         rows.append(names[node] + (f" [{', '.join(attributes)}]" if attributes else ""))
+    if any(" label=" in row or "[label=" in row for row in rows) and not dagitty:
+        # Without this default, pygraphviz shows no text for the other nodes.
+        rows.insert(0, 'node [label="\\N"]')
     for a, marks, b in graph.edges:
         arrow, style = (_DAGITTY_ARROWS[marks], "") if dagitty else ("->", _style(marks))
         rows.append(f"{names[a]} {arrow} {names[b]}{style}")
@@ -144,7 +147,7 @@ def _style(marks: str) -> str:
 
 def _stand_ins(names: list[str], dagitty: bool) -> dict[str, str]:
     unsafe = _NOT_IN_DAGITTY if dagitty else _NOT_IN_DOT
-    reserved = ("node", "graph", "") if dagitty else ()
+    reserved = ("node", "graph", "") if dagitty else ("",)
     # Spelling these out marks the file as ours, so that they are not read as one node.
     stand_ins = {name: name for name in look_alikes(names)}
     taken = set(names)

@@ -118,6 +118,7 @@ class Parsed:
         self.settings: Attributes = {}
         self.nodes: dict[str, tuple[Attributes, int]] = {}
         self.edges: list[Edge] = []
+        self._ages: dict[str, int] = {}
         self._places: dict[tuple[str, str, str | None], int] = {}
         self._tokens = _tokens(text, file, "dagitty" if self.is_dagitty else "dot")
         self._token = next(self._tokens)
@@ -192,16 +193,23 @@ class Parsed:
 
     def _statement(self, scope: _Scope, defaults: dict[str, Attributes], depth: int) -> bool:
         """Read nodes, a subgraph or a chain of edges. Say whether it was edges."""
-        kind, text, line = self._token
-        is_list = kind != "{" and (kind, text.lower()) != ("word", "subgraph")
-        groups, marks = [self._operand(scope, defaults, depth)], []
+        line = self._token.line
+        operands, marks = [self._operand(scope, defaults, depth)], []
         while mark := self._take("mark"):
             marks.append(_RETYPED.get(mark, mark))
-            groups.append(self._operand(scope, defaults, depth))
+            operands.append(self._operand(scope, defaults, depth))
         attributes = self._attributes()
-        if attributes and not marks and (is_list or self.is_dagitty):
-            for node in groups[0]:
-                self.nodes[node] = self.nodes[node][0] | attributes, line
+        if not marks and (
+            not attributes or (isinstance(operands[0], _Scope) and not self.is_dagitty)
+        ):
+            return False
+        # A subgraph counts as it is at the end of the chain, with its oldest node first.
+        groups = [
+            sorted(x.members, key=self._ages.__getitem__) if isinstance(x, _Scope) else x
+            for x in operands
+        ]
+        for node in () if marks else groups[0]:
+            self.nodes[node] = self.nodes[node][0] | attributes, line
         whole = defaults["edge"] | attributes
         for tails, mark, heads in zip(groups, marks, groups[1:], strict=False):
             require_modest(len(self.nodes), len(self.edges) + len(tails) * len(heads), self.file)
@@ -228,15 +236,15 @@ class Parsed:
 
     def _operand(
         self, scope: _Scope, defaults: dict[str, Attributes], depth: int
-    ) -> dict[str, None]:
-        """Return the nodes at one end of edges. Those of a subgraph may yet grow in the chain."""
+    ) -> _Scope | list[str]:
+        """Read a subgraph or a list of nodes, which may be one end of edges."""
         if (not self.is_dagitty and self._keyword("subgraph")) or self._token.kind == "{":
             inner = _Scope(scope)
             if self._token.kind != "{":
                 inner = scope.named.setdefault(self._name(), inner)
             self._block(inner, defaults, depth + 1)
-            return inner.members
-        names: dict[str, None] = {}
+            return inner
+        names: list[str] = []
         while True:
             line, name = self._token.line, self._name()
             if not names and self._take("="):
@@ -245,14 +253,14 @@ class Parsed:
                 return names
             while not self.is_dagitty and self._take(":"):
                 self._name()
-            names[name] = None
+            names.append(name)
             self._mention(name, scope, defaults["node"], line)
             if self.is_dagitty or not self._take(",") or self._token.kind not in ("word", "string"):
                 return names
 
     def _mention(self, name: str, scope: _Scope, defaults: Attributes, line: int) -> None:
         if name not in self.nodes:
-            self.nodes[name] = defaults, line
+            self.nodes[name], self._ages[name] = (defaults, line), len(self._ages)
         while scope.parent and name not in scope.members:
             scope.members[name] = None
             scope = scope.parent

@@ -317,6 +317,8 @@ def _without_names(
     column: Column, tails: Sequence[Node], heads: Sequence[Node], judge: _Judge
 ) -> Column:
     """Of a column that spells each edge out, as in A --> B, keep the arrows."""
+    if all(map(names_a_type, dict.fromkeys(column.cells))):
+        return column
     arrows = []
     for cell, a, b in zip(column.cells, map(str, tails), map(str, heads), strict=True):
         forward = cell.removeprefix(a).removesuffix(b).strip()

@@ -29,7 +29,7 @@ _GENERATED_ID = re.compile(r"n?\d+(?:::n\d+)*")
 _NO = ("", "no", "false", "0")
 _LOOKS = ("id", "graphics", "LabelGraphics", "edgeAnchor")
 _OWN_MARKS = "arrows"
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|^$")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|\A\Z")
 
 
 def _parsed(read: Callable[[], Any], format: str, file: str | None) -> Any:
