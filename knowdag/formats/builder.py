@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
 from itertools import chain, count
 from operator import eq
 from typing import NamedTuple
-from unicodedata import normalize
 
+from knowdag.formats.spelling import spellings
 from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, ParseError, warn
+from knowdag.model.flat import Edges, ints_of
 from knowdag.model.graph import Graph, graph_of
 from knowdag.model.names import Node, fold, listing, quote
-from knowdag.model.numbered import Numbered
+from knowdag.model.numbered import Numbered, simple_pdag
 from knowdag.model.pag import Pag
 from knowdag.model.pdag import Edge, Pdag
 
@@ -62,6 +64,7 @@ class _Edges(NamedTuple):
     marks: list[str]
     heads: list[int]
     hidden: frozenset[int]
+    has_repeats: bool
 
 
 class GraphBuilder:
@@ -87,34 +90,31 @@ class GraphBuilder:
         self.declared: str | None = None
         self.order: str | None = None
         self.roles: dict[str, list[Node]] = {}
-        self.nodes = dict.fromkeys(nodes)
+        # Looking a name up gives it the next number, so a long list is numbered in one pass.
+        self.nodes: dict[Node, int] = defaultdict(count().__next__)
         self._two_cycles = two_cycles
         self._hidden: dict[Node, None] = {}
         self._confounded: dict[frozenset[Node], tuple[Node, Node, int | None]] = {}
-        self._tails: list[Node] = []
+        self._tails: list[int] = []
         self._marks: list[str] = []
-        self._heads: list[Node] = []
+        self._heads: list[int] = []
         self._lines: list[int | None] = []
+        self.add_nodes(nodes)
 
     def node(self, name: Node) -> None:
         """Add a node, unless it is known."""
-        self.nodes[name] = None
-        if len(self.nodes) > MAX_NODES:
+        if self.nodes[name] >= MAX_NODES:
             require_modest(len(self.nodes), 0, self.file)
 
     def add_nodes(self, names: Iterable[Node]) -> None:
         """Add the nodes that are not known."""
-        self.nodes.update(dict.fromkeys(names))
+        deque(map(self.nodes.__getitem__, names), maxlen=0)
         require_modest(len(self.nodes), 0, self.file)
 
     def hide(self, name: Node) -> None:
         """Add a node, or mark a known one, as unmeasured."""
         self.node(name)
         self._hidden[name] = None
-
-    def hidden(self, name: Node) -> HiddenVariables:
-        """Word the refusal of a node that is not observed."""
-        return HiddenVariables(f"the node {quote(name)} is latent", self.file, self.line)
 
     def selection(self, name: Node) -> HiddenVariables:
         """Word the refusal of a selection node."""
@@ -123,10 +123,9 @@ class GraphBuilder:
 
     def edge(self, a: Node, at_a: str, at_b: str, b: Node) -> None:
         """Add an edge with the marks at its two ends."""
-        self.nodes[a] = self.nodes[b] = None
-        self._tails.append(a)
+        self._tails.append(self.nodes[a])
         self._marks.append(at_a + at_b)
-        self._heads.append(b)
+        self._heads.append(self.nodes[b])
         self._lines.append(self.line)
         if len(self._marks) > MAX_EDGES or len(self.nodes) > MAX_NODES:
             require_modest(len(self.nodes), len(self._marks), self.file)
@@ -140,10 +139,13 @@ class GraphBuilder:
     ) -> None:
         """Add many edges from parallel lists. Each has its two marks as one string."""
         require_modest(0, len(self._marks) + len(marks), self.file)
-        self.add_nodes(chain.from_iterable(zip(tails, heads, strict=True)))
-        self._tails += tails
+        ends = list(
+            map(self.nodes.__getitem__, chain.from_iterable(zip(tails, heads, strict=True)))
+        )
+        require_modest(len(self.nodes), 0, self.file)
+        self._tails += ends[0::2]
         self._marks += marks
-        self._heads += heads
+        self._heads += ends[1::2]
         self._lines += lines
 
     def arcs(self, arcs: Iterable[tuple[Node, Node, int | None]]) -> None:
@@ -179,25 +181,26 @@ class GraphBuilder:
                 self.file,
             )
         edges = self._numbered()
-        arcs: dict[Edge, None] = {}
-        lines: dict[Edge, None] = {}
-        for a, marks, b in zip(edges.tails, edges.marks, edges.heads, strict=True):
-            if marks == DIRECTED:
-                arcs[a, b] = None
-            elif marks == UNDIRECTED:
-                lines[(a, b) if a < b else (b, a)] = None
-            elif marks == REVERSED:
-                arcs[b, a] = None
-            else:
-                arcs[a, b] = arcs[b, a] = None
-        if lines or not self._two_cycles:
-            turned = [(b, a) for a, b in arcs]
-            if not lines.keys().isdisjoint(chain(arcs, turned)) or (
-                not self._two_cycles and not arcs.keys().isdisjoint(turned)
-            ):
-                self._refuse_repeats(edges, two_cycles=self._two_cycles)
         names = tuple(edges.numbers)
-        pdag = Pdag(len(names), list(arcs), list(lines))
+        arc_tails, arc_heads, line_tails, line_heads = [], [], [], []
+        for a, marks, b in zip(edges.tails, edges.marks, edges.heads, strict=True):
+            if marks == UNDIRECTED:
+                line_tails.append(a if a < b else b)
+                line_heads.append(b if a < b else a)
+                continue
+            if marks != REVERSED:
+                arc_tails.append(a)
+                arc_heads.append(b)
+            if marks != DIRECTED:
+                arc_tails.append(b)
+                arc_heads.append(a)
+        arcs = Edges(ints_of(arc_tails), ints_of(arc_heads))
+        lines = Edges(ints_of(line_tails), ints_of(line_heads))
+        if edges.has_repeats:
+            self._refuse_repeats(edges, two_cycles=self._two_cycles)
+            pdag = simple_pdag(names, arcs, lines)
+        else:
+            pdag = Pdag(len(names), arcs, lines)
         return graph_of(Numbered(names, edges.numbers, pdag, edges.hidden))
 
     def pag(self) -> Pag:
@@ -212,7 +215,7 @@ class GraphBuilder:
             )
         for place, marks in enumerate(edges.marks):
             if TAIL in marks and ARROW not in marks:
-                edge = edge_text(self._tails[place], marks, self._heads[place])
+                edge = edge_text(names[edges.tails[place]], marks, names[edges.heads[place]])
                 raise HiddenVariables(
                     f"in a PAG, {edge} stands for selection bias, which is not supported; an edge "
                     "of which nothing is known is o-o, and a CPDAG is read as a graph",
@@ -238,29 +241,34 @@ class GraphBuilder:
         return self.pag()
 
     def _text(self, place: int) -> str:
-        marks = self._marks[place].replace(LISTED, DIRECTED)
-        return edge_text(self._tails[place], marks, self._heads[place])
+        names, marks = list(self.nodes), self._marks[place].replace(LISTED, DIRECTED)
+        return edge_text(names[self._tails[place]], marks, names[self._heads[place]])
 
     def _numbered(self) -> _Edges:
         self._add_common_causes()
-        require_modest(len(self.nodes), len(self._marks), self.file)
-        index = numbers = dict(zip(self.nodes, count()))
-        if self.file is not None and not self.exact:
-            index, numbers = _one_spelling_each(index, self.file)
-        tails = list(map(numbers.__getitem__, self._tails))
-        heads = list(map(numbers.__getitem__, self._heads))
+        numbers, tails, marks, heads = dict(self.nodes), self._tails, self._marks, self._heads
+        hidden = [numbers[name] for name in self._hidden]
+        if self.file is not None and not self.exact and (kept := spellings(numbers, self.file)):
+            numbers = dict(zip(dict.fromkeys(kept), count()))
+            tails, heads, hidden = (
+                [numbers[kept[x]] for x in old] for old in (tails, heads, hidden)
+            )
         if any(map(eq, tails, heads)):
             place = list(map(eq, tails, heads)).index(True)
             self.line = self._lines[place]
-            raise self.error(f"{quote(self._tails[place])} has an edge to itself")
-        marks = self._marks
-        if LISTED in marks:
+            raise self.error(f"{quote(list(numbers)[tails[place]])} has an edge to itself")
+        size = len(numbers)
+        pairs = {a * size + b if a < b else b * size + a for a, b in zip(tails, heads, strict=True)}
+        has_repeats = len(pairs) < len(marks)
+        if LISTED in marks and has_repeats:
             listed = {(a, b) for a, m, b in zip(tails, marks, heads, strict=True) if m == LISTED}
             marks = [
-                m if m != LISTED else UNDIRECTED if (b, a) in listed else DIRECTED
+                UNDIRECTED if m == LISTED and (b, a) in listed else m
                 for a, m, b in zip(tails, marks, heads, strict=True)
             ]
-        return _Edges(index, tails, marks, heads, frozenset(map(numbers.__getitem__, self._hidden)))
+        if LISTED in marks:
+            marks = [DIRECTED if m == LISTED else m for m in marks]
+        return _Edges(numbers, tails, marks, heads, frozenset(hidden), has_repeats)
 
     def _add_common_causes(self) -> None:
         taken = set(map(fold, self.nodes)) if self._confounded else set()
@@ -286,41 +294,6 @@ class GraphBuilder:
                     f"this edge is given twice in different ways: {self._text(place)} here, "
                     f"and {self._text(earlier)} {'before' if line is None else f'on line {line}'}"
                 )
-
-
-def _one_spelling_each(
-    index: dict[Node, int], file: str
-) -> tuple[dict[Node, int], dict[Node, int]]:
-    """Merge Unicode forms. Return the number of each node, and that of each spelling."""
-    texts = [name for name in index if isinstance(name, str)]
-    is_ascii = "".join(texts).isascii()
-    if len(set(map(str.lower if is_ascii else fold, texts))) == len(texts):
-        return index, index
-    kept: dict[Node, Node] = {
-        name: composed for composed, names in _alike(texts, _composed).items() for name in names
-    }
-    merged = dict(zip(dict.fromkeys(kept.get(name, name) for name in index), count()))
-    if twins := list(_alike([name for name in merged if isinstance(name, str)], fold).values()):
-        more = f" (as do those of {len(twins) - 1} more groups)" if twins[1:] else ""
-        warn(f"{listing(twins[0], ' and ')} differ only in case{more}; each is a node", file)
-    return merged, {name: merged[kept.get(name, name)] for name in index}
-
-
-def _composed(name: str) -> str:
-    return normalize("NFC", name)
-
-
-def _alike(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        groups.setdefault(key(name), []).append(name)
-    return {shared: group for shared, group in groups.items() if len(group) > 1}
-
-
-def look_alikes(names: Sequence[str]) -> list[str]:
-    """Return the names that differ from another only in Unicode form."""
-    groups = {} if "".join(names).isascii() else _alike(names, _composed)
-    return [name for group in groups.values() for name in group]
 
 
 def text_names(graph: Graph | Pag) -> list[str]:

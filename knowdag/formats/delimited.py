@@ -7,8 +7,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import compress, islice
+from itertools import islice
 from typing import NamedTuple
 
 from knowdag.model.errors import InvalidInput, ParseError
@@ -30,9 +29,6 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-_new_row = partial(tuple.__new__, Row)
-
-
 class Table(NamedTuple):
     """The rows of a file, and what separates their cells."""
 
@@ -48,9 +44,7 @@ def read_table(text: str, file: str | None, most_rows: int | None = None) -> Tab
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text[:_CHARACTERS_SAMPLED])
-    rows = _tidy_rows(text, delimiter) if most_rows is None else None
-    if rows is None:
-        rows = list(islice(_rows(text, delimiter, file), most_rows))
+    rows = list(islice(_rows(text, delimiter, file), most_rows))
     while rows and all(not row.cells[0] for row in rows):
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     return Table(rows, delimiter, file)
@@ -76,23 +70,26 @@ def _delimiter(start: str) -> str:
     return max(marks, key=scores.__getitem__) if marks else best
 
 
-def _tidy_rows(text: str, delimiter: str) -> list[Row] | None:
-    """Split a table in bulk, if each line is one row. Only untidy rows then need a look."""
+def read_columns(text: str, delimiter: str) -> list[list[str]] | None:
+    """Split a table in bulk, if every line is one row of the same width."""
+    text = text.rstrip("\n")
     if delimiter == " ":
         text = text.replace("\t", " ")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    # One flat list, as a list for each row would keep the garbage collector busy.
+    cells: list[str] = []
     try:
-        raws = list(reader)
+        cells += next(reader, ())
+        width = len(cells)
+        for row in reader:
+            if len(row) != width:
+                return None
+            cells += row
     except csv.Error:
         return None
-    if reader.line_num != len(raws):
+    if not cells or len(cells) != width * reader.line_num:
         return None
-    if not text.isascii() or any(space in text for space in " \t\x0b\x0c\x1c\x1d\x1e\x1f"):
-        raws = [list(map(str.strip, raw)) for raw in raws]
-    for cells in raws:
-        while cells and not cells[-1]:
-            cells.pop()
-    return list(map(_new_row, compress(enumerate(raws, 1), raws)))
+    return [list(map(str.strip, cells[place::width])) for place in range(width)]
 
 
 def _lines(text: str) -> Iterator[str]:

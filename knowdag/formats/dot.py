@@ -13,9 +13,9 @@ from knowdag.formats.builder import (
     TAIL,
     UNDIRECTED,
     GraphBuilder,
-    look_alikes,
 )
 from knowdag.formats.dot_syntax import Attributes, Edge, Parsed
+from knowdag.formats.spelling import look_alikes
 from knowdag.formats.writing import Outline, percent_decoded, percent_encoded
 from knowdag.model.errors import warn
 
@@ -116,6 +116,8 @@ def write_graph(graph: Outline, *, dagitty: bool = False) -> str:
     stand_ins = _stand_ins(graph.names, dagitty)
     names = [_quoted(stand_ins.get(name, name)) for name in graph.names]
     rows = ['class="pag"'] if graph.is_pag and not dagitty else []
+    # Once one node has a label, pygraphviz shows no text for a node without one.
+    labelled = not dagitty and any(x in stand_ins or "&" in x or "\\" in x for x in graph.names)
     for node, name in enumerate(graph.names):
         attributes = []
         if node in graph.hidden:
@@ -123,12 +125,9 @@ def write_graph(graph: Outline, *, dagitty: bool = False) -> str:
         if name in stand_ins:
             # The = keeps an empty name from looking like no attribute.
             attributes.append(f'{_TRUE_NAME}="={percent_encoded(name, _NOT_PLAIN)}"')
-        if not dagitty and (name in stand_ins or "&" in name or "\\" in name):
+        if labelled:
             attributes.append(f"label={_quoted(_label(name))}")
         rows.append(names[node] + (f" [{', '.join(attributes)}]" if attributes else ""))
-    if any(" label=" in row or "[label=" in row for row in rows) and not dagitty:
-        # Without this default, pygraphviz shows no text for the other nodes.
-        rows.insert(0, 'node [label="\\N"]')
     for a, marks, b in graph.edges:
         arrow, style = (_DAGITTY_ARROWS[marks], "") if dagitty else ("->", _style(marks))
         rows.append(f"{names[a]} {arrow} {names[b]}{style}")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import compress
-from operator import itemgetter
 from typing import NamedTuple
 
 from knowdag.formats import builder as limits
@@ -19,6 +18,7 @@ from knowdag.model.errors import ParseError, warn
 from knowdag.model.names import quote
 
 ROWS_SEARCHED_FOR_A_HEADER = 20
+_ROWS_COMPARED_WITH_A_HEADER = 200
 _HEADERS = (
     ("from", "to"),
     ("source", "target"),
@@ -67,7 +67,7 @@ class _Edges(NamedTuple):
     header_line: int | None = None
 
 
-def require_few_rows(text: str, file: str | None) -> None:
+def _require_few_rows(text: str, file: str | None) -> None:
     """Refuse too many rows before any is split. Blanks, comments and lone nodes do not count."""
     if (rows := text.count("\n")) > limits.MAX_EDGES:
         top = delimited.read_table(text, file, ROWS_SEARCHED_FOR_A_HEADER).rows
@@ -84,7 +84,11 @@ def header_place(rows: Sequence[Row]) -> int | None:
             continue
         if ends := _ends(row):
             names = {row.cells[end] for end in ends}
-            others = [other.cells for other in rows[:200] if other.cells != row.cells]
+            others = [
+                other.cells
+                for other in rows[:_ROWS_COMPARED_WITH_A_HEADER]
+                if other.cells != row.cells
+            ]
             above = all(len(other.cells) == len(row.cells) for other in rows[:place])
             # Below other pairs, a pair of names that they use too is an edge.
             if not (place and above and any(names.intersection(cells) for cells in others)):
@@ -131,18 +135,59 @@ def _edges(table: Table, *, guessed: bool) -> _Edges:
     if place is None:
         return _bare_edges(table, guessed=guessed)
     header, body = table.rows[place], table.rows[place + 1 :]
-    if "link type i j" in _labels(header):
-        reason = "this is Tigramite's table of links, a time series"
-        advice = "save its same-time links as from,to,type, with -- for PCMCI+'s o-o"
-        raise ParseError(f"{reason}; {advice}", table.file, header.line)
-    width = len(header.cells)
+    width, labels = len(header.cells), [cell.lower() for cell in header.cells]
     for line, cells in table.rows[:place]:
         if len(cells) == width and not cells[0].startswith("#"):
             warn("passed over this row, as it stands above the header", table.file, line)
+    body = [
+        row
+        for row in body
+        if not (row.cells[0] + " ").startswith("# " if len(row.cells) > 1 else "#")
+        and [cell.lower() for cell in row.cells] != labels
+    ]
     # R's write.table numbers the rows and leaves that column out of the header.
     if all(len(row.cells) == width + 1 and row.cells[0].isdigit() for row in body):
         body = [Row(line, cells[1:]) for line, cells in body]
-    columns, lines = _transposed(body, header, table.file)
+    for line, cells in body:
+        if len(cells) > width:
+            reason = "this row has more cells than the header"
+            raise ParseError(reason, table.file, line, ",".join(cells))
+    columns = [[cells[j] if j < len(cells) else "" for _, cells in body] for j in range(width)]
+    return _below_header(header, columns, [row.line for row in body], table.file)
+
+
+def _tidy_edges(text: str, top: Table, *, guessed: bool) -> _Edges | None:
+    """Read in bulk a table as programs write it: with no title, comment, gap or second header."""
+    place = header_place(top.rows)
+    columns = None if place or not top.rows else delimited.read_columns(text, top.delimiter)
+    if columns is None or [cells[0] for cells in columns] != top.rows[0].cells:
+        return None
+    first, size = top.rows[0], len(columns[0])
+    starts = "\n" + "\n".join(columns[0][1:]).lower() + "\n"
+    if "\n#" in starts or first.cells[0].startswith("#") or first.line != 1:
+        return None
+    if place is not None:
+        ends = [columns[end] for end in _ends(first) or ()]
+        if f"\n{first.cells[0].lower()}\n" in starts or "" in ends[0]:
+            return None
+        return _below_header(first, [c[1:] for c in columns], range(2, size + 1), top.file)
+    if (
+        len(columns) != 2
+        or any("" in cells for cells in columns)
+        or first.cells[1] == str(size - 1)
+    ):
+        return None
+    return _unlabelled(columns, range(1, size + 1), None, top.file, guessed=guessed)
+
+
+def _below_header(
+    header: Row, columns: list[list[str]], lines: Sequence[int], file: str | None
+) -> _Edges:
+    if "link type i j" in _labels(header):
+        reason = "this is Tigramite's table of links, a time series"
+        advice = "save its same-time links as from,to,type, with -- for PCMCI+'s o-o"
+        raise ParseError(f"{reason}; {advice}", file, header.line)
+    columns = list(map(delimited.names, columns))
     tail, head = _ends(header) or (0, 1)
     others = [
         Column(delimited.name(label), cells)
@@ -152,63 +197,66 @@ def _edges(table: Table, *, guessed: bool) -> _Edges:
     return _Edges(lines, columns[tail], columns[head], others, header.line)
 
 
-def _transposed(
-    body: list[Row], header: Row, file: str | None
-) -> tuple[list[list[str]], list[int]]:
-    """Return the columns and lines of the rows, without comments and repeats of the header."""
-    width = len(header.cells)
-    rows = list(map(itemgetter(1), body))
-    starts = "\n" + "\n".join(map(itemgetter(0), rows)).lower() + "\n"
-    if "\n#" in starts or f"\n{header.cells[0].lower()}\n" in starts:
-        labels = [cell.lower() for cell in header.cells]
-        body = [
-            row
-            for row in body
-            if not row.cells[0].startswith("# " if len(row.cells) > 1 else "#")
-            and row.cells[0] != "#"
-            and [cell.lower() for cell in row.cells] != labels
-        ]
-        rows = list(map(itemgetter(1), body))
-    if set(map(len, rows)) != {width}:
-        for line, cells in body:
-            if len(cells) > width:
-                reason = "this row has more cells than the header"
-                raise ParseError(reason, file, line, ",".join(cells))
-        rows = [cells if len(cells) == width else cells + [""] * width for cells in rows]
-    columns = [delimited.names(list(map(itemgetter(j), rows))) for j in range(width)]
-    return columns, list(map(itemgetter(0), body))
-
-
 def _bare_edges(table: Table, *, guessed: bool) -> _Edges:
     """Read two names a row, perhaps with an arrow or a weight."""
     rows, file = [row for row in table.rows if not row.cells[0].startswith("#")], table.file
-    if rows and {"from", "to", "parents", "children"}.intersection(_labels(rows[0])):
-        raise ParseError("the header needs both from and to", file, rows[0].line)
+    start = next((i for i, row in enumerate(rows[:5]) if _columns(row, _DOUBTFUL_HEADERS)), 0)
     third = third_column(rows)
-    if third is None:
-        rows = _below_doubtful_header(rows, file)
-    elif rows[0].cells[third] not in ARROWS and not delimited.is_number(rows[0].cells[third]):
-        warn(f"took {','.join(rows[0].cells)} for the header", file, rows[0].line)
-        rows = rows[1:]
+    if third is None and all(len(row.cells) != 2 for row in rows[:start]):
+        rows = rows[start:]
+    if not rows:
+        return _Edges([], [], [], [])
     width = 2 if third is None else 3
     for line, cells in rows:
         if len(cells) != width:
+            _refuse_half_a_header(rows[0], file)
             reason = "expected two names in a row; any other columns need a header, such as from,to"
             raise ParseError(reason, file, line, table.delimiter.join(cells))
-    columns = [delimited.names([row.cells[j] for row in rows]) for j in range(width)]
+    columns = [[row.cells[j] for row in rows] for j in range(width)]
+    return _unlabelled(columns, [row.line for row in rows], third, file, guessed=guessed)
+
+
+def _refuse_half_a_header(row: Row, file: str | None) -> None:
+    if {"from", "to", "parents", "children"}.intersection(_labels(row)):
+        raise ParseError("the header needs both from and to", file, row.line)
+
+
+def _unlabelled(
+    columns: list[list[str]],
+    lines: Sequence[int],
+    third: int | None,
+    file: str | None,
+    *,
+    guessed: bool,
+) -> _Edges:
+    first = Row(lines[0], [cells[0] for cells in columns])
+    _refuse_half_a_header(first, file)
+    below = [cells[1:] for cells in columns]
+    if third is not None:
+        is_header = first.cells[third] not in ARROWS and not delimited.is_number(first.cells[third])
+        is_doubtful = is_header
+    else:
+        is_doubtful = len(lines) > 1 and not any(x in cells for x in first.cells for cells in below)
+        is_header = is_doubtful and _columns(first, _DOUBTFUL_HEADERS) is not None
+    if is_header:
+        columns, lines = below, lines[1:]
+    columns = list(map(delimited.names, columns))
     others = [] if third is None else [Column("", columns.pop(third))]
-    for column in columns if guessed else ():
-        if odd := next(filter(is_odd_name, dict.fromkeys(column)), None):
+    for cells in columns if guessed else ():
+        if odd := next(filter(is_odd_name, cells), None):
             raise ParseError(
                 f"this is in no known format. If it lists edges, and {quote(odd[:40])} is a "
                 "node's name, give it the header from,to",
                 file,
-                rows[column.index(odd)].line,
+                lines[cells.index(odd)],
             )
+    if is_doubtful:
+        taken = "the header" if is_header else "an edge; a header should read from,to"
+        warn(f"took {','.join(first.cells)} for {taken}", file, first.line)
     if others and others[0].cells[0] not in ARROWS:
         warn("took the third column for weights; if it is a lag or a type, add a header", file)
         others = [Column("weight", others[0].cells)]
-    return _Edges([row.line for row in rows], columns[0], columns[1], others)
+    return _Edges(lines, columns[0], columns[1], others)
 
 
 def third_column(rows: Sequence[Row]) -> int | None:
@@ -224,50 +272,55 @@ def third_column(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def _below_doubtful_header(rows: list[Row], file: str | None) -> list[Row]:
-    doubtful = next((i for i, row in enumerate(rows[:5]) if _columns(row, _DOUBTFUL_HEADERS)), 0)
-    if not rows or any(len(row.cells) == 2 for row in rows[:doubtful]):
-        return rows
-    first, *below = rows[doubtful:]
-    names = set(first.cells)
-    if not below or len(first.cells) != 2 or not all(names.isdisjoint(r.cells) for r in below):
-        return rows
-    ends = _columns(first, _DOUBTFUL_HEADERS)
-    taken = "the header" if ends else "an edge; a header should read from,to"
-    warn(f"took {','.join(first.cells)} for {taken}", file, first.line)
-    return below if ends else rows
+def collect_text(text: str, file: str | None, *, guessed: bool) -> GraphBuilder:
+    """Read a file of edges. If the format was only ``guessed``, bare names must look like names."""
+    _require_few_rows(text, file)
+    if is_from_networkx(text):
+        return _collect_networkx(text, file)
+    top = delimited.read_table(text, file, _ROWS_COMPARED_WITH_A_HEADER)
+    if edges := _tidy_edges(text, top, guessed=guessed):
+        return _collected(edges, file)
+    return collect(delimited.read_table(text, file), guessed=guessed)
 
 
 def collect(table: Table, *, guessed: bool = False) -> GraphBuilder:
-    """Read edges. Where no column gives its type, a pair that is listed both ways is undirected.
+    """Read edges. Where no column gives its type, a pair that is listed both ways is undirected."""
+    size = _size_of_counted_list(table.rows)
+    if not size:
+        return _collected(_edges(table, guessed=guessed), table.file)
+    require_modest(size, 0, table.file)
+    builder = GraphBuilder(table.file, map(str, range(1, size + 1)))
+    for line, (a, b) in table.rows[1:]:
+        builder.line = line
+        builder.edge(a, TAIL, TAIL, b)
+    return builder
 
-    If the format was only ``guessed``, names in a list with no header must look like names.
-    """
-    builder = GraphBuilder(table.file)
-    if size := _size_of_counted_list(table.rows):
-        require_modest(size, 0, table.file)
-        builder.add_nodes(map(str, range(1, size + 1)))
-        for line, (a, b) in table.rows[1:]:
-            builder.line = line
-            builder.edge(a, TAIL, TAIL, b)
-        return builder
-    lines, tails, heads, columns, builder.line = _edges(table, guessed=guessed)
+
+def _collected(edges: _Edges, file: str | None) -> GraphBuilder:
+    builder = GraphBuilder(file)
+    lines, tails, heads, columns, builder.line = edges
     if "" in tails:
-        raise ParseError("a name is missing", table.file, lines[tails.index("")])
-    if "" in heads or "NA" in heads:
+        raise ParseError("a name is missing", file, lines[tails.index("")])
+    # R writes NA in every cell of the edge that a lone node lacks.
+    lone = [
+        row
+        for row, head in enumerate(heads)
+        if not head or (head == "NA" and any(cells[row] == "NA" for _, cells in columns))
+    ]
+    if lone:
         linked = [True] * len(heads)
-        for row, head in enumerate(heads):
-            # R writes NA in every cell of the edge that a lone node lacks.
-            if not head or (head == "NA" and any(cells[row] == "NA" for _, cells in columns)):
-                if any(edge_columns.names_a_type(cells[row]) for _, cells in columns):
-                    raise ParseError("a name is missing", table.file, lines[row])
-                linked[row] = False
-        rows = zip(tails, heads, linked, strict=True)
-        builder.add_nodes(name for a, b, both in rows for name in ((a, b) if both else (a,)))
+        for row in lone:
+            linked[row] = False
+            if any(edge_columns.names_a_type(cells[row]) for _, cells in columns):
+                raise ParseError("a name is missing", file, lines[row])
+        if lone[0] < len(heads) - len(lone):
+            rows = zip(tails, heads, linked, strict=True)
+            builder.add_nodes(name for a, b, both in rows for name in ((a, b) if both else (a,)))
         tails, heads = list(compress(tails, linked)), list(compress(heads, linked))
         lines = list(compress(lines, linked))
         columns = [Column(label, list(compress(cells, linked))) for label, cells in columns]
     edge_columns.add_edges(builder, tails, heads, columns, lines)
+    builder.add_nodes(edges.tails[row] for row in lone)
     return builder
 
 
@@ -277,7 +330,7 @@ def is_from_networkx(text: str) -> bool:
     return first is not None and _NETWORKX_ROW.fullmatch(first[0].strip()[:10_000]) is not None
 
 
-def collect_networkx(text: str, file: str | None) -> GraphBuilder:
+def _collect_networkx(text: str, file: str | None) -> GraphBuilder:
     """Read what ``write_edgelist`` writes: two names, and then a dictionary of attributes."""
     builder = GraphBuilder(file)
     edges: list[edge_columns.Described] = []

@@ -133,21 +133,6 @@ def _warn_of_knowledge(reading: Reading, path: FilePath) -> None:
         warn(message, file_name(path))
 
 
-def read_problem(
-    path: FilePath,
-    format: str | None = None,
-    matrix: str | None = None,
-    nodes: Sequence[Node] | None = None,
-    encoding: str | None = None,
-) -> tuple[Graph, tuple[Statement, ...]]:
-    """Read a graph, and the knowledge that a saved class has with it."""
-    reading = read_any(
-        path, format=format, matrix=matrix, nodes=nodes, encoding=encoding, kind="graph"
-    )
-    assert isinstance(reading.graph, Graph)
-    return reading.graph, reading.knowledge
-
-
 def read_any(
     path: FilePath,
     *,
@@ -233,10 +218,7 @@ def _collect(
         read = arrays.printed_table if arrays.PRINTED.match(text) else delimited.read_table
         return matrices.collect_table(read(text, file), matrix)
     if format == "edges":
-        edge_list.require_few_rows(text, file)
-        if edge_list.is_from_networkx(text):
-            return edge_list.collect_networkx(text, file)
-        return edge_list.collect(delimited.read_table(text, file), guessed=guessed)
+        return edge_list.collect_text(text, file, guessed=guessed)
     if format != "text" and len(text) > 4 * builder.MAX_EDGES:
         arrows = text.count(" -> ") + text.count(" -- ") + text.count(" --> ") + text.count(" --- ")
         builder.require_modest(0, min(arrows, text.count("\n") + 1), file)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from knowdag.formats import delimited
 from knowdag.formats.builder import GraphBuilder
-from knowdag.formats.conventions import CONVENTIONS, decode, encode, require_convention
+from knowdag.formats.conventions import decode, encode, require_convention
 from knowdag.formats.delimited import Row, Table
 from knowdag.formats.writing import outline, warn_of_hidden
 from knowdag.model.errors import InvalidInput, ParseError
@@ -16,7 +16,6 @@ from knowdag.model.graph import Graph
 from knowdag.model.names import Node, fold, listing
 from knowdag.model.pag import Pag
 
-__all__ = ["CONVENTIONS"]
 _TRUTH = {"true": "1", "false": "0"}
 
 

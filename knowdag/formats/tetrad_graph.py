@@ -6,7 +6,8 @@ import re
 from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING, Any
 
-from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder, look_alikes
+from knowdag.formats.builder import ARROW, CIRCLE, TAIL, GraphBuilder
+from knowdag.formats.spelling import look_alikes
 from knowdag.formats.writing import Outline, percent_decoded, percent_encoded
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.names import fold, listing
@@ -93,6 +94,13 @@ def _edges(
     known = {spelling for _, name in nodes for spelling in _spellings(name)}
     edges, unknown = [], {}
     for number, line in lines:
+        words = line.split()
+        is_plain = (
+            len(words) == 4 and words[0] == f"{len(edges) + 1}." and words[2] in ("-->", "---")
+        )
+        if is_plain and words[1] in known and words[3] in known:
+            edges.append((number, words[1], words[2], words[3]))
+            continue
         a, mark, b = _split(line, known)
         edges.append((number, a, mark, b))
         unknown.update({name: number for name in (a, b) if name not in known})

@@ -6,7 +6,8 @@ import re
 from typing import NamedTuple
 
 from knowdag.formats import delimited
-from knowdag.formats.builder import BIDIRECTED, DIRECTED, UNDIRECTED, look_alikes, text_names
+from knowdag.formats.builder import BIDIRECTED, DIRECTED, UNDIRECTED, text_names
+from knowdag.formats.spelling import look_alikes
 from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
