@@ -29,6 +29,8 @@ XML = re.compile(r"\s*<(?!\w*>[,;\t])[?!A-Za-z]")
 
 def detect(text: str, file: str, *, expect_matrix: bool) -> str:
     """Name the format. The readers of JSON and XML tell their dialects apart themselves."""
+    if own_text.EVIDENT.match(text):
+        return "text"
     start = text[:_CHARACTERS_SEARCHED]
     if start.lstrip().startswith("{"):
         return "json"

@@ -147,7 +147,7 @@ def _meanings(label: str, values: list[str]) -> dict[str, str] | None:
         if flag is None:
             known = "directed, undirected, reversed or present"
             raise _Unclear(f"holds yes or no, which is read only under {known}", filled[0])
-        if flag[1] and len(filled) < len(values) and not _TRUE.isdisjoint(filled):
+        if flag[1] in (UNDIRECTED, _ABSENT) and len(filled) < len(values) and not _TRUE.isdisjoint(filled):
             raise _Unclear("holds yes or no, but has a gap", next(v for v in values if v in _BLANK))
         return {value: flag[value in _FALSE] for value in filled}
     is_kind = bool(words) and (words <= _KINDS | {"link"} or bool(words & _SHAPING))

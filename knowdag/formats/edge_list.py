@@ -69,11 +69,11 @@ class _Edges(NamedTuple):
 
 def _require_few_rows(text: str, file: str | None) -> None:
     """Refuse too many rows before any is split. Blanks, comments and lone nodes do not count."""
-    if (rows := text.count("\n")) > limits.MAX_EDGES:
+    if (rows := text.count("\n") + 1) > limits.MAX_EDGES:
         top = delimited.read_table(text, file, ROWS_SEARCHED_FOR_A_HEADER).rows
         place = header_place(top)
-        rows -= 0 if place is None else top[place].line - 1
-        require_modest(0, rows - sum(1 for _ in _NO_EDGE_ROW.finditer(text)), file)
+        rows -= 0 if place is None else 1 + sum(len(row.cells) > 1 for row in top[:place])
+        require_modest(0, rows - sum(1 for _ in _NO_EDGE_ROW.finditer("\n" + text)), file)
 
 
 def header_place(rows: Sequence[Row]) -> int | None:

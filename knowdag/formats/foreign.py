@@ -29,6 +29,7 @@ _KNOWN = (
     (r"(?i:^@relation\b)", "an ARFF file of data", "learn a graph from it first"),
     (r"^ *(?:Bayesian network|Random/Generated Bayes)", "bnlearn's summary", "save modelstring()"),
     (r"^ *\[1,\] ", "a matrix as R prints it", "save it with write.csv"),
+    (r"^\w+\|\w+(?::\w+)+$", "a model string without its brackets", "write [C|A:B]"),
     (r"\bdagify\(", "R code for ggdag", "save the text of the graph that it returns"),
     (r"\blhs\W+op\W+rhs\b", "lavaan's table of parameters", _AS_CSV),
     (r"^[\w. ]+(?:=~|~~|~)(?![>~]) *[\w.]", "a lavaan model or R formulas", _AS_CSV),

@@ -53,7 +53,7 @@ _COLLECTORS = {
     "bif": bayes_nets.collect_bif,
     "model-string": bayes_nets.collect_model_string,
 }
-_CATCH_ALLS = ("text", "edges", "matrix", "json")
+_CATCH_ALLS = (None, "text", "edges", "matrix", "json")
 _OWN_JSON = re.compile(r'"format"\s*:\s*"knowdag"')
 
 
@@ -184,11 +184,11 @@ def _collect_file(
     raw: bytes, file: str, format: str | None, matrix: str | None, encoding: str | None
 ) -> tuple[GraphBuilder, tuple[Statement, ...]]:
     if raw.startswith(arrays.NPY_MAGIC) and format in (None, "matrix"):
-        found = matrices.collect(arrays.load(raw, file), matrix, None, file)
-    else:
-        text = decoded(raw, file, encoding)
-        if format in (None, "dagitty", "dot", "model-string"):
-            text = r_strings.unwrapped(text, file)
+        return matrices.collect(arrays.load(raw, file), matrix, None, file), ()
+    text, chosen = decoded(raw, file, encoding), format
+    if format in (None, "dagitty", "dot", "model-string"):
+        text = r_strings.unwrapped(text, file)
+    try:
         chosen = format or detection.detect(text, file, expect_matrix=matrix is not None)
         if chosen != "matrix" and matrix is not None:
             reason = f"{file} is read as {chosen}, so the options for a matrix do not apply"
@@ -196,12 +196,14 @@ def _collect_file(
         if chosen == "json" and _OWN_JSON.search(text):
             saved, knowledge = json_format.read(text, file)
             return _reopened(saved, file), knowledge
-        try:
-            found = _collect(text, file, chosen, matrix, guessed=format is None)
-        except ParseError:
-            if format is None and chosen in _CATCH_ALLS and (named := foreign.refusal(text)):
-                raise ParseError(named, file) from None
+        found = _collect(text, file, chosen, matrix, guessed=format is None)
+    except ParseError as error:
+        named = foreign.refusal(text) if format is None and chosen in _CATCH_ALLS else None
+        if named is None:
             raise
+        # The signs of other formats are loose, and this may be a slip in one of ours.
+        tried = f". Read as {chosen}: {error.args[0]}" if chosen and error.line else ""
+        raise ParseError(named + tried, file, error.line if tried else None, error.text) from None
     if not found.nodes:
         raise ParseError("the file is empty: it names no node", file)
     return found, ()

@@ -27,7 +27,7 @@ _MARK = re.compile(r"\s([-<o]-[->o]|\.\.\.|--|->|<-|[–—]>?|<[–—]|[→←
 _RETYPED = {"–": "--", "—": "--", "→": "->", "←": "<-", "↔": "<->"}
 _END_MARKS = {"-": TAIL, "–": TAIL, "—": TAIL, "<": ARROW, ">": ARROW, "o": CIRCLE}
 # After an edge come its properties and its bootstrap frequencies, in the new form or the old.
-_NOTES = re.compile(r"\s(?:(?:dd|pd|nl|pl)(?:\s|$)|\[.*\]:|(?:nil|ta|at|ca|ac|cc|aa|tt):\d)")
+_NOTES = re.compile(r"\s(?:(?:dd|pd|nl|pl)(?=\s|$)|\[.*\]:|(?:nil|ta|at|ca|ac|cc|aa|tt):\d)")
 _JSON_MARKS = {"TAIL": TAIL, "ARROW": ARROW, "CIRCLE": CIRCLE, 0: TAIL, 1: ARROW, 2: CIRCLE}
 _Line = tuple[int | None, str]
 _Edge = tuple[int | None, str, str, str]
@@ -131,8 +131,9 @@ def _split(line: str, known: Container[str]) -> tuple[str, str, str]:
             cuts = [b[: note.start()].rstrip() for note in _NOTES.finditer(b)]
             words = b.split()
             # Other tools add a number, such as a coefficient.
-            cuts += [words[0]] if words[0] in known and not words[-1][0].isalpha() else []
-            b = next((cut for cut in cuts if cut in known), cuts[0] if cuts else b)
+            if not cuts and words[0] in known and not words[-1][0].isalpha():
+                cuts = [words[0]]
+            b = next((cut for cut in reversed(cuts) if cut in known), cuts[0] if cuts else b)
         readings.append((a, mark[1], b))
         if a in known and b in known:
             return readings[-1]

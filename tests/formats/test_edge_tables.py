@@ -19,7 +19,7 @@ def table(heading, first, second):
     ("text", "right"),
     [
         (table("anything", "<--", "---"), "b -> a; b -- c"),
-        (table("", "Undirected", "DIRECTED_EDGE"), "a -- b; b -> c"),
+        (table("how", "Undirected", "DIRECTED_EDGE"), "a -- b; b -> c"),
         (table("relation", "causes", "caused by"), "a -> b; c -> b"),
         (table("dir", "back", "none"), "b -> a; b -- c"),
         (table("code", "at", "tt"), "b -> a; b -- c"),

@@ -41,7 +41,7 @@ def test_decompose_runs_on_each_format(name, saved, command):
 @pytest.mark.parametrize(
     ("text", "right"),
     [
-        (tetrad("a b;c dd;c", "a b --> c dd dd nl", "c --- a b"), '"a b" -> "c dd"; c -- "a b"'),
+        (tetrad("a b;c dd;c", "a b --> c dd dd nl", "c --- c dd"), '"a b" -> "c dd"; c -- "c dd"'),
         (tetrad("a,b;c", "a,b --> c [a,b --> c]:0.6;[no edge]:0.4"), '"a,b" -> c'),
         (tetrad("a b,c", "c <-- a b nil:0.1 ta:0.9"), '"a b" -> c'),
         (tetrad("a;b,c", "a --> b", "b --> c 0.53"), "a -> b -> c"),
