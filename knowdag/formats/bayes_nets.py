@@ -20,7 +20,7 @@ _BIF_NOISE = re.compile(
     r'("[^"\n]*")|//.*|/\*(?s:.*?)(?:\*/|\Z)|(?<=[\s{;])property\s(?:"[^"\n]*"|[^;{}\n"])*;'
 )
 _BIF_BLOCK = re.compile(
-    r"\s*(network|variable|probability)\b([^{}]*)\{(?:[^{}]|\{[^{}]*\})*\}[\s;]*"
+    r"\s*(network|variable|probability)\b([^{}]*)\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}[\s;]*"
 )
 _BIF_NAME = re.compile(r'"[^"]*"|[^\s,|]+')
 _Family = tuple[str, Sequence[str], int | None]

@@ -89,8 +89,12 @@ def _evident_convention(entries: Entries, file: str | None) -> str:
                 "exports amat.pag transposed, which is tetrad-pag"
             )
     if not name:
+        pairs = ((value, entries.get((b, a), value)) for (a, b), value in entries.items())
+        if not values <= _CODES and any(x != y for x, y in pairs):
+            doubt = ", and the two cells of a pair hold different weights, which need a threshold"
         advice = f"say so with matrix= or --matrix:{_choices()}"
-        raise ParseError(f"the file cannot tell which way this matrix points; {advice}", file)
+        reason = f"the file cannot tell which way this matrix points{doubt}"
+        raise ParseError(f"{reason}; {advice}", file)
     warn(f"assumed the {name} convention{doubt}. Give matrix= or --matrix to be sure", file)
     return name
 

@@ -11,6 +11,7 @@ from knowdag.formats import (
     delimited,
     dot_syntax,
     edge_list,
+    edge_rows,
     foreign,
     matrix,
     networks,
@@ -61,7 +62,7 @@ def _table_or_text(text: str, start: str, file: str, expect_matrix: bool) -> str
     bare = re.sub(r'"[^"\n]*"|#.*', "", start)
     has_marks = bool(_EDGE_MARK.search(bare) or own_text.DECLARATION.search(start))
     try:
-        top = delimited.read_table(text, file, edge_list.ROWS_SEARCHED_FOR_A_HEADER)
+        top = delimited.read_table(text, file, edge_rows.ROWS_SEARCHED_FOR_A_HEADER)
     except ParseError:
         return "text" if has_marks else "edges"
     numbers = [row for row in top.rows if sum(map(delimited.is_number, row.cells)) > 2]
@@ -71,8 +72,8 @@ def _table_or_text(text: str, start: str, file: str, expect_matrix: bool) -> str
     if may_be_square and _is_matrix(text, top, bool(numbers)):
         return "matrix"
     rows = [row for row in top.rows if not row.cells[0].startswith("#")]
-    in_columns = top.delimiter != " " and edge_list.third_column(rows) is not None
-    if edge_list.header_place(top.rows) is not None or (has_marks and in_columns):
+    in_columns = top.delimiter != " " and edge_rows.third_column(rows) is not None
+    if edge_rows.header_place(top.rows) is not None or (has_marks and in_columns):
         # The line `cause; effect` may as well name two nodes.
         return "text" if has_marks and _is_own_text(start) else "edges"
     if has_marks:
@@ -81,7 +82,7 @@ def _table_or_text(text: str, start: str, file: str, expect_matrix: bool) -> str
         return "matrix"
     pairs = sum(len(row.cells) == 2 and not row.cells[1].startswith("#") for row in rows)
     is_table = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1 and rows[0].cells[1:]
-    if is_table or (edge_list.third_column(rows) and top.delimiter != ";"):
+    if is_table or (edge_rows.third_column(rows) and top.delimiter != ";"):
         format = "edges"
     else:
         format = "edges" if 2 * pairs > len(rows) and (len(rows) > 1 or ";" not in text) else "text"
@@ -101,13 +102,13 @@ def _is_matrix(text: str, top: Table, has_numbers: bool) -> bool:
     diagonal = [delimited.number(row.cells[place]) for place, row in enumerate(square.rows)]
     if not any(diagonal):
         return True
-    is_list = edge_list.header_place(table.rows) is not None or _are_weighted_edges(table.rows)
+    is_list = edge_rows.header_place(table.rows) is not None or _are_weighted_edges(table.rows)
     return has_numbers and not is_list
 
 
 def _are_weighted_edges(rows: list[Row]) -> bool:
     """networkx writes two different whole numbers and a weight, which a matrix hardly does."""
-    return edge_list.third_column(rows) == 2 and all(
+    return edge_rows.third_column(rows) == 2 and all(
         a != b and a.isdigit() and b.isdigit() for _, (a, b, _) in rows
     )
 

@@ -47,7 +47,11 @@ _KNOWN = (
         "pass it to Graph(), or " + _AS_CSV,
     ),
     (r"^\s*[a-z]\w*\([^()\n]*\)\.", "a logic program", _AS_CSV),
-    (r"\A\s*/covariance", "a Tetrad covariance", "learn a graph from it first"),
+    (
+        r"\A\s*/covariance|\A\d+\n.+\n[\d.]+\s*\n",
+        "a Tetrad covariance",
+        "learn a graph from it first",
+    ),
     (r"\A\s*\d+\. \S+ [-<o]-[->o] ", "Tetrad's edges alone", "put 'Graph Edges:' above them"),
     (r"\A\s*\|.*\|\s*\n\s*\|[ :]*-+", "a Markdown table", "save it as CSV"),
     (r"\A(?:\S+\t(?:pp|pd)\t.*\n)+", "a Cytoscape SIF file", _AS_CSV),

@@ -168,6 +168,9 @@ def require_square(table: Table, what: str) -> Square:
     rule = f"{what} must be a square of numbers"
     body = list(dropwhile(lambda row: not _has_numbers(row), table.rows))
     width = max((len(row.cells) for row in body), default=0)
+    if len(body) > 2 * width + 2:
+        shape = f"{len(body)} rows of {width} cells"
+        raise ParseError(f"{rule}, but this has {shape}; is it a table of data?", table.file)
     for line, cells in body:
         padded = cells[1:] + [""] * (width - len(cells))
         if (odd := next((c for c in padded if not delimited.is_number(c)), None)) is not None:

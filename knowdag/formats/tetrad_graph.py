@@ -92,7 +92,8 @@ def _edges(
 ) -> tuple[list[_Edge], dict[str, int | None]]:
     """Split edge lines at their marks. Also return the names that are not among the nodes."""
     known = {spelling for _, name in nodes for spelling in _spellings(name)}
-    edges, unknown = [], {}
+    edges: list[_Edge] = []
+    unknown = {}
     for number, line in lines:
         words = line.split()
         is_plain = (

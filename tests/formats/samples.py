@@ -105,7 +105,8 @@ NAMED = {
     + "".join(f'<edge source="{a}" target="{b}"/>\n' for a, b in _ARCS)
     + "</graph></graphml>\n",
     "model string": "[rain][sun][crop|rain:sun][price|crop]\n",
-    "model string in R": 'library(bnlearn)\ng = model2network("[rain][sun][crop|rain:sun][price|crop]")\n',
+    "model string in R": 'library(bnlearn)\n'
+    'g = model2network("[rain][sun][crop|rain:sun][price|crop]")\n',
     "bif": "network farm {\n}\n"
     + "".join(f"variable {name} {{\n  type discrete [ 2 ] {{ lo, hi }};\n}}\n" for name in _NAMES)
     + "probability ( rain ) {\n  table 0.5, 0.5;\n}\nprobability ( sun ) {\n  table 0.5, 0.5;\n}\n"
@@ -135,5 +136,6 @@ NAMED = {
         "edges": [{"source": a, "target": b} for a, b in _ARCS],
     }),
     "dagitty in R": "g <- dagitty('dag {\nbb=\"0,0,1,1\"\nrain -> crop <- sun\ncrop -> price\n}')\n",
-    "columns": "from,to,type,weight,lag\nrain,crop,-->,1,0\ncrop,sun,<--,2,0\ncrop,price,-->,3,0\n",
+    "columns": "from,to,type,weight,lag\nrain,crop,-->,1,0\n"
+    "crop,sun,<--,2,0\ncrop,price,-->,3,0\n",
 }  # fmt: skip

@@ -76,6 +76,8 @@ def test_what_is_set_aside_is_said(text, right, warning, saved):
     [
         (table("tau", "0", "-1"), "line 3: .*time series"),
         (table("when", "t", "t-1"), "line 2: the column when"),
+        (table("mark1,mark2", "3,2", "3,3"), "the column mark1"),
+        (table("relation", "parent of", "child of"), "the column relation"),
         (table("flag", "True", "False"), "yes or no"),
         (table("z", "1", "0"), "line 3: .*has a zero"),
         (table("z", "1", "-1"), "codes for directions"),
@@ -127,12 +129,14 @@ def test_what_networkx_writes(write, options, nodes, tmp_path):
 
 def test_networkx_attributes_are_columns(saved):
     assert kd.read_graph(saved("a b {'type': '<-'}\nb c {}\n")) == kd.parse_graph("a <- b -> c")
-    with pytest.raises(kd.ParseError, match="line 1: .*names have spaces"):
+    with pytest.raises(kd.ParseError, match=r"line 1: .*names have spaces"):
         kd.read_graph(saved("rain crop yield {}\n"))
 
 
 @pytest.mark.filterwarnings("ignore::knowdag.KnowdagWarning")
-@pytest.mark.parametrize("end", ["", "z,,\n", "y,z,<-\nx,,\nw,z,--\n", "# x,y,->\n", "FROM,to,type\n"])
+@pytest.mark.parametrize(
+    "end", ["", "z,,\n", "y,z,<-\nx,,\nw,z,--\n", "# x,y,->\n", "FROM,to,type\n"]
+)
 def test_reading_in_bulk_changes_nothing(end, saved, monkeypatch):
     path = saved(f"from,to,type\n{LONG}{end}")
     fast = kd.read_graph(path)

@@ -23,7 +23,9 @@ def tetrad(nodes, *edges):
 
 def graphml(body, keys="", default="directed"):
     nodes = '<node id="a"/><node id="b"/><node id="c"/>'
-    return f'<graphml xmlns:y="y">{keys}<graph edgedefault="{default}">{nodes}{body}</graph></graphml>'
+    return (
+        f'<graphml xmlns:y="y">{keys}<graph edgedefault="{default}">{nodes}{body}</graph></graphml>'
+    )
 
 
 @quiet
@@ -47,7 +49,10 @@ def test_decompose_runs_on_each_format(name, saved, command):
         (tetrad("a;b,c", "a --> b", "b --> c 0.53"), "a -> b -> c"),
         (tetrad('"a; b";"c"', '"a; b" --> c'), '"a; b" -> c'),
         (tetrad("x --> y;z", "x --> y --> z"), '"x --> y" -> z'),
-        (tetrad("(Intercept);(L);y", "(Intercept) --> y", "L --> y"), '"(Intercept)" -> y <- L; hidden: L'),
+        (
+            tetrad("(Intercept);(L);y", "(Intercept) --> y", "L --> y"),
+            '"(Intercept)" -> y <- L; hidden: L',
+        ),
         (tetrad("caf\xe9;b", "cafe\u0301 --> b"), "caf\xe9 -> b"),
         ("Graph Edges:\n1. a --> b\n", "a -> b"),
         (
@@ -75,21 +80,33 @@ def test_decompose_runs_on_each_format(name, saved, command):
         ),
         ('graph [ node [ id 0 ] node [ id 1 ] edge [ source 1 target 0 type "->" ] ]', "1 -> 0"),
         (
-            graphml('<edge source="b" target="a" directed="true"/><edge source="b" target="c"/>', "", "undirected"),
+            graphml(
+                '<edge source="b" target="a" directed="true"/><edge source="b" target="c"/>',
+                "",
+                "undirected",
+            ),
             "b -> a; b -- c",
         ),
         (
-            graphml('<edge source="a" target="b"/>', '<key id="k" for="edge" attr.name="directed" '
-                    'attr.type="boolean"><default>false</default></key>'),
+            graphml(
+                '<edge source="a" target="b"/>',
+                '<key id="k" for="edge" attr.name="directed" '
+                'attr.type="boolean"><default>false</default></key>',
+            ),
             "a -- b; c",
         ),
         (
-            graphml('<edge source="a" target="b"><data key="g"><y:PolyLineEdge><y:Arrows source="standard" '
-                    'target="none"/></y:PolyLineEdge></data></edge>', '<key id="g" for="edge" yfiles.type="edgegraphics"/>'),
+            graphml(
+                '<edge source="a" target="b"><data key="g"><y:PolyLineEdge>'
+                '<y:Arrows source="standard" '
+                'target="none"/></y:PolyLineEdge></data></edge>',
+                '<key id="g" for="edge" yfiles.type="edgegraphics"/>',
+            ),
             "b -> a; c",
         ),
         (
-            'network "n" { property "variable z {"; }\nvariable "a" { type discrete[2] { "0" "1" }; }\n'
+            'network "n" { property "variable z {"; }\n'
+            'variable "a" { type discrete[2] { "0" "1" }; }\n'
             'variable "b" { type discrete[2] { "0" "1" }; } // probability ( a | b ) {}\n'
             'probability ( "a" ) { table .5 .5; }\nprobability ( "b" "a" ) { table .5 .5 .5 .5; }',
             "a -> b",
@@ -179,7 +196,11 @@ def test_a_hyphen_outside_quotes_gets_a_warning(saved):
 
 def test_dagittys_roles(saved):
     path = saved("dag { X1 [e] X2 [outcome] X3 [a] X4 [adjusted] X1 -> X2 X3 <-> X4 }")
-    assert read_any(path).roles == {"exposure": ("X1",), "outcome": ("X2",), "adjusted": ("X3", "X4")}
+    assert read_any(path).roles == {
+        "exposure": ("X1",),
+        "outcome": ("X2",),
+        "adjusted": ("X3", "X4"),
+    }
     assert read_any(path, nodes=list("xyzw")).roles["adjusted"] == ("z", "w")
 
 
@@ -199,7 +220,8 @@ def test_dagitty_gets_only_what_its_grammar_takes():
 
 
 @pytest.mark.parametrize(
-    "write", [nx.write_gml, nx.write_graphml, lambda g, p: p.write_text(json.dumps(nx.node_link_data(g)))]
+    "write",
+    [nx.write_gml, nx.write_graphml, lambda g, p: p.write_text(json.dumps(nx.node_link_data(g)))],
 )
 def test_what_networkx_writes(write, tmp_path):
     graph = nx.DiGraph([("é x", "b"), ("b", "c"), ("c", "b")])
@@ -240,7 +262,10 @@ def test_what_causal_learn_writes(saved):
             None,
         ),
         ("a,b,c,d,e\n0,2,0,0,1\n1,0,2,0,0\n0,2,0,2,0\n0,0,3,0,0\n1,0,0,0,0", "pag"),
-        ("a b c d e\na 0 1 0 0 1\nb 2 0 2 0 0\nc 0 2 0 3 0\nd 0 0 2 0 0\ne 1 0 0 0 0", "tetrad-pag"),
+        (
+            "a b c d e\na 0 1 0 0 1\nb 2 0 2 0 0\nc 0 2 0 3 0\nd 0 0 2 0 0\ne 1 0 0 0 0",
+            "tetrad-pag",
+        ),
         ("a,b,c,d,e\n0,2,0,0,2\n1,0,1,0,0\n0,1,0,-1,0\n0,0,1,0,0\n2,0,0,0,0", "causal-learn"),
         ("from,to,type\na,b,o->\nb,c,<->\nc,d,-->\na,e,o-o\n", None),
     ],

@@ -61,7 +61,8 @@ VALID = {
     **{f"our {name}": kd.format_graph(MIXED, name) for name in ("tetrad", "dot", "gml", "graphml")},
     "our pag": kd.format_graph(kd.Pag([("a", "o->", "b"), ("b", "<->", "c")]), "json"),
     "dagitty": 'dag { x [e, pos="1,2"] y [o] h [u] x <-> y <- h -> {x z} }',
-    "tetrad": 'Graph Nodes:\n(h);"a";b c\n\nGraph Edges:\n1. h --> b c dd nl\n2. "a" o-o h [edge]:0.5\n',
+    "tetrad": 'Graph Nodes:\n(h);"a";b c\n\nGraph Edges:\n1. h --> b c dd nl\n'
+    '2. "a" o-o h [edge]:0.5\n',
     "endpoints": "source,target,endpoint1,endpoint2,present\na,b,TAIL,ARROW,1\nb,c,TAIL,TAIL,0\n",
     "attributes": "a b {'weight': 0.5, 'type': '--'}\nb c {'weight': np.float64(2.0)}\n",
     "weighted": "0 1 0.5\n1 2 0.25\n3 2 1.5\n",
