@@ -13,7 +13,7 @@ from knowdag.model.errors import HiddenVariables, InvalidInput, LimitExceeded, P
 from knowdag.model.flat import Edges, ints_of
 from knowdag.model.graph import Graph, graph_of
 from knowdag.model.names import Node, fold, listing, quote
-from knowdag.model.numbered import Numbered, simple_pdag
+from knowdag.model.numbered import Numbered
 from knowdag.model.pag import Pag
 from knowdag.model.pdag import Edge, Pdag
 
@@ -64,7 +64,6 @@ class _Edges(NamedTuple):
     marks: list[str]
     heads: list[int]
     hidden: frozenset[int]
-    has_repeats: bool
 
 
 class GraphBuilder:
@@ -182,6 +181,7 @@ class GraphBuilder:
             )
         edges = self._numbered()
         names = tuple(edges.numbers)
+        size = len(names)
         arc_tails, arc_heads, line_tails, line_heads = [], [], [], []
         for a, marks, b in zip(edges.tails, edges.marks, edges.heads, strict=True):
             if marks == UNDIRECTED:
@@ -195,12 +195,14 @@ class GraphBuilder:
                 arc_tails.append(b)
                 arc_heads.append(a)
         arcs = Edges(ints_of(arc_tails), ints_of(arc_heads))
-        lines = Edges(ints_of(line_tails), ints_of(line_heads))
-        if edges.has_repeats:
+        lines = dict.fromkeys([a * size + b for a, b in zip(line_tails, line_heads, strict=True)])
+        if len(lines) < len(line_tails):
+            line_tails, line_heads = [x // size for x in lines], [x % size for x in lines]
+        pairs = {a * size + b if a < b else b * size + a for a, b in arcs}
+        pdag = Pdag(size, arcs, Edges(ints_of(line_tails), ints_of(line_heads)))
+        if len(pairs) < len(arcs) or not pairs.isdisjoint(lines):
             self._refuse_repeats(edges, two_cycles=self._two_cycles)
-            pdag = simple_pdag(names, arcs, lines)
-        else:
-            pdag = Pdag(len(names), arcs, lines)
+            pdag = Pdag(size, list(dict.fromkeys(arcs)), pdag.lines)
         return graph_of(Numbered(names, edges.numbers, pdag, edges.hidden))
 
     def pag(self) -> Pag:
@@ -258,17 +260,14 @@ class GraphBuilder:
             self.line = self._lines[place]
             raise self.error(f"{quote(list(numbers)[tails[place]])} has an edge to itself")
         size = len(numbers)
-        pairs = {a * size + b if a < b else b * size + a for a, b in zip(tails, heads, strict=True)}
-        has_repeats = len(pairs) < len(marks)
-        if LISTED in marks and has_repeats:
-            listed = {(a, b) for a, m, b in zip(tails, marks, heads, strict=True) if m == LISTED}
+        if LISTED in marks:
+            rows = zip(tails, marks, heads, strict=True)
+            turned = {b * size + a for a, m, b in rows if m == LISTED}
             marks = [
-                UNDIRECTED if m == LISTED and (b, a) in listed else m
+                m if m != LISTED else UNDIRECTED if a * size + b in turned else DIRECTED
                 for a, m, b in zip(tails, marks, heads, strict=True)
             ]
-        if LISTED in marks:
-            marks = [DIRECTED if m == LISTED else m for m in marks]
-        return _Edges(numbers, tails, marks, heads, frozenset(hidden), has_repeats)
+        return _Edges(numbers, tails, marks, heads, frozenset(hidden))
 
     def _add_common_causes(self) -> None:
         taken = set(map(fold, self.nodes)) if self._confounded else set()

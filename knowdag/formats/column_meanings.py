@@ -134,6 +134,12 @@ def meanings_of(label: str, values: list[str]) -> dict[str, str] | None:
     is_kind = _is_about_marks(words, numeric)
     if numeric and not is_kind and not flag:
         return _numeric_meanings(words, filled)
+    if words & (WEIGHTS | CHANCES) and not is_kind and any(re.search(r"\d", v) for v in filled):
+        # A weight such as 1,250.5 or 30% is an edge, whatever its size.
+        for value in filled:
+            if not is_number(value) and not any(int(d) for d in re.findall(r"\d", value)):
+                raise Unclear("holds weights, and this may be zero", value)
+        return _numeric_meanings(words, list(filter(is_number, filled)))
     known_words = _PLAIN_WORDS | ARROWS
     spelt = {v: v if v in _QUIET_WORDS else _spelt(v, known_words) for v in filled}
     telling = any(s in known_words or _TELLING.fullmatch(s[:60]) for s in spelt.values())

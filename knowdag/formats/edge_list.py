@@ -11,7 +11,7 @@ from knowdag.formats import builder as limits
 from knowdag.formats import delimited, edge_columns
 from knowdag.formats.builder import TAIL, GraphBuilder, require_modest
 from knowdag.formats.column_meanings import names_a_type
-from knowdag.formats.delimited import Row, Table
+from knowdag.formats.delimited import Row, Table, is_number
 from knowdag.formats.edge_columns import Column
 from knowdag.formats.edge_rows import (
     ROWS_COMPARED_WITH_A_HEADER,
@@ -22,7 +22,8 @@ from knowdag.formats.edge_rows import (
     tidy_edge_rows,
 )
 from knowdag.formats.writing import Outline
-from knowdag.model.errors import ParseError
+from knowdag.model.errors import ParseError, warn
+from knowdag.model.names import quote
 
 _TYPES = {"->": "directed", "--": "undirected", ">>": "<->", "o>": "o->", "oo": "o-o"}
 _NO_EDGE_ROW = re.compile(r'\n(?=#|(?:"[^"\n]*"|[^\s,;|"]*)[ \t,;|"]*(?:\n|\Z))')
@@ -103,6 +104,9 @@ def _collected(edges: EdgeRows, file: str | None) -> GraphBuilder:
             linked[row] = False
             if any(names_a_type(cells[row]) for _, cells in columns):
                 raise ParseError("a name is missing", file, lines[row])
+        described = (row for row in lone if any(is_number(cells[row]) for _, cells in columns))
+        if (first := next(described, None)) is not None:
+            warn(f"took {quote(tails[first])} for a node on no edge", file, lines[first])
         if lone[0] < len(heads) - len(lone):
             rows = zip(tails, heads, linked, strict=True)
             builder.add_nodes(name for a, b, both in rows for name in ((a, b) if both else (a,)))

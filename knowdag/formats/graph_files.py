@@ -221,9 +221,13 @@ def _collect(
         return matrices.collect_table(read(text, file), matrix)
     if format == "edges":
         return edge_list.collect_text(text, file, guessed=guessed)
-    if format != "text" and len(text) > 4 * builder.MAX_EDGES:
-        arrows = text.count(" -> ") + text.count(" -- ") + text.count(" --> ") + text.count(" --- ")
-        builder.require_modest(0, min(arrows, text.count("\n") + 1), file)
+    if len(text) > 4 * builder.MAX_EDGES:
+        arrows = sum(map(text.count, ("->", "--", "<-"))) - sum(
+            map(text.count, ("-->", "<--", "<->"))
+        )
+        # Tetrad has one edge in a line, and repeats its arrow for the bootstrap.
+        edges = min(arrows, text.count("\n")) if format == "tetrad" else arrows
+        builder.require_modest(0, edges, file)
     return _COLLECTORS[format](text, file)
 
 

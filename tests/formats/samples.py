@@ -135,7 +135,8 @@ NAMED = {
         "nodes": [{"id": name} for name in _NAMES],
         "edges": [{"source": a, "target": b} for a, b in _ARCS],
     }),
-    "dagitty in R": "g <- dagitty('dag {\nbb=\"0,0,1,1\"\nrain -> crop <- sun\ncrop -> price\n}')\n",
+    "dagitty in R": "g <- dagitty('dag {\nbb=\"0,0,1,1\"\n"
+    "rain -> crop <- sun\ncrop -> price\n}')\n",
     "columns": "from,to,type,weight,lag\nrain,crop,-->,1,0\n"
     "crop,sun,<--,2,0\ncrop,price,-->,3,0\n",
 }  # fmt: skip
