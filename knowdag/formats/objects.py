@@ -121,7 +121,10 @@ def as_statements(
     knowledge: Any, graph: Graph | Pag, *, all_pairs: bool = False
 ) -> tuple[Statement, ...]:
     """Flatten whatever ``restrict`` takes as knowledge. ``all_pairs`` is for adding links."""
-    statements = Converter(graph, "exists", None, all_pairs=all_pairs).statements(knowledge)
+    if type(knowledge) in (tuple, list) and all(isinstance(s, Statement) for s in knowledge):
+        statements = tuple(knowledge)
+    else:
+        statements = Converter(graph, "exists", None, all_pairs=all_pairs).statements(knowledge)
     for statement in statements if isinstance(graph, Graph) else ():
         require_dag_statement(statement)
     return statements
