@@ -9,9 +9,10 @@ import click
 
 from knowdag.cli.adjusting import Question, Report, graphical_report
 from knowdag.cli.data import Sample, takes_sample
+from knowdag.cli.node_options import nodes_option, split
 from knowdag.cli.output import NO, YES, nodes_value, say, say_json, section, tuples_value
 from knowdag.cli.paths import OUTPUT_FILE
-from knowdag.cli.problem import Decorator, Problem, takes_problem
+from knowdag.cli.problem import Problem, takes_problem
 from knowdag.effects.results import PossibleEffects, plot_size, records
 from knowdag.engine.effect_queries import LISTING_KINDS
 from knowdag.engine.ida import METHODS
@@ -21,7 +22,7 @@ from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.json_format import node_value
 from knowdag.model.errors import UnsupportedQuery, warn
-from knowdag.model.names import Node, NodeFinder, listing
+from knowdag.model.names import NodeFinder, listing
 from knowdag.model.node_sets import node_numbers
 
 _METHOD_HELP = (
@@ -31,16 +32,12 @@ _METHOD_HELP = (
 )
 
 
-def _nodes_option(*names: str, help: str) -> Decorator:
-    return click.option(*names, multiple=True, metavar="NODES", help=help)
-
-
 @click.command()
-@_nodes_option("-x", "--treatment", "xs", help="Several give a joint effect.")
-@_nodes_option("-y", "--outcome", "ys", help="One or several.")
-@_nodes_option("-z", "--adjust", "zs", help="Test this set, and estimate with it; '' is empty.")
-@_nodes_option("--include", help="Nodes that an adjustment set must hold.")
-@_nodes_option("--exclude", help="Nodes that an adjustment set must avoid.")
+@nodes_option("-x", "--treatment", "xs", help="Several give a joint effect.")
+@nodes_option("-y", "--outcome", "ys", help="One or several.")
+@nodes_option("-z", "--adjust", "zs", help="Test this set, and estimate with it; '' is empty.")
+@nodes_option("--include", help="Nodes that an adjustment set must hold.")
+@nodes_option("--exclude", help="Nodes that an adjustment set must avoid.")
 @click.option("--sets", type=click.Choice(LISTING_KINDS), help="List these adjustment sets.")
 @click.option(
     "--limit",
@@ -68,9 +65,6 @@ def effect(
 
     NODES is a name or a comma list, and each such option may be repeated. A dagitty file's
     exposure, outcome and adjusted marks are the defaults of -x, -y and -z.
-
-    \b
-    Example: knowdag effect graph.txt -k 'age -> dose' -x dose -y pain --data trial.csv
     """
     has_data = sample.data is not None or sample.covariance is not None
     if not has_data and (plot or sample.sample_size):
@@ -118,7 +112,7 @@ def _question(
     problem: Problem, find: NodeFinder, **typed: Sequence[str]
 ) -> tuple[Question, list[str]]:
     """Return what was asked, and a line on what the graph file's marks supplied."""
-    nodes = {option: _split(texts, find) for option, texts in typed.items()}
+    nodes = {option: split(texts, find) for option, texts in typed.items()}
     taken = []
     for option, flag, mark in (("xs", "x", "exposure"), ("ys", "y", "outcome")):
         if not typed[option]:
@@ -134,15 +128,6 @@ def _question(
     x, y = (own[0] if len(own) == 1 else own for own in (nodes["xs"], nodes["ys"]))
     marks = [f"From the graph's marks: {' '.join(taken)}", ""] if taken else []
     return Question(x, y, z, nodes["include"], nodes["exclude"]), marks
-
-
-def _split(texts: Sequence[str], find: NodeFinder) -> list[Node]:
-    """Take a text as a comma list, unless a node has that very name."""
-    names: list[Node] = []
-    for text in texts:
-        is_node = find.quietly(text) is not None
-        names += [text] if is_node else filter(None, map(str.strip, text.split(",")))
-    return names
 
 
 def _estimate(

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Sequence
+from typing import Any
 
 import click
 
+from knowdag.cli.node_options import nodes_option, split
 from knowdag.cli.output import YES, say_json
 from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
@@ -19,6 +22,7 @@ from knowdag.formats.conventions import CONVENTIONS
 from knowdag.formats.graph_files import WRITTEN_FORMATS, format_for, format_graph, write_graph
 from knowdag.model.errors import InvalidGraph, InvalidInput, warn
 from knowdag.model.graph import Graph
+from knowdag.model.names import Node, NodeFinder
 from knowdag.model.pag import Pag
 from knowdag.model.saving import write_whole
 from knowdag.model.statements import Statement
@@ -35,20 +39,60 @@ _BY_SUFFIX = {".cnf": "dimacs", ".dimacs": "dimacs", ".lp": "lp"}
     type=OUTPUT_FILE,
     help="A .svg, .png or .pdf file. Without it, SVG is printed.",
 )
+@nodes_option("-x", "--treatment", "x", help="Mark the treatments.")
+@nodes_option("-y", "--outcome", "y", help="Mark the outcomes.")
+@nodes_option("-z", "--adjust", "z", help="Mark this adjustment set; '' is empty.")
+@click.option("--shares", is_flag=True, help="Label each open edge with its share of the DAGs.")
+@click.option("--no-tiers", is_flag=True, help="Do not draw tiers as rows.")
+@nodes_option("--around", help="Draw only the neighbourhood of these nodes.")
+@click.option(
+    "--radius",
+    type=click.IntRange(0),
+    default=1,
+    metavar="N",
+    help="How many edges --around reaches. [default: 1]",
+)
 @takes_problem
-def draw(problem: Problem, output: str | None) -> int:
-    """Picture the MPDAG and its residual clauses, or the conflict."""
-    graph, knowledge = problem.read()
+def draw(
+    problem: Problem,
+    output: str | None,
+    shares: bool,
+    no_tiers: bool,
+    radius: int,
+    **typed: Sequence[str],
+) -> int:
+    """Picture the MPDAG and its residual clauses, a PAG's shared marks, or the conflict.
+
+    NODES is a name or a comma list, and each such option may be repeated. A dagitty file's
+    exposure, outcome and adjusted marks are the defaults of -x, -y and -z.
+    """
+    graph, knowledge = problem.read_any(clashes=True)
+    view: dict[str, Any] = {"tiers": not no_tiers, "radius": radius}
+    view |= _chosen_nodes(problem, graph, typed)
     try:
-        drawing = problem.restrict(graph, knowledge).draw(output)
+        drawing = pictures.draw(problem.restrict(graph, knowledge), output, shares=shares, **view)
     except InvalidGraph as error:
-        warn(f"drawn without the knowledge, because {error}" if knowledge else str(error))
-        drawing = pictures.draw(graph, output)
+        lost = " and ".join(["the knowledge"] * bool(knowledge) + ["the shares"] * shares)
+        warn(f"drawn without {lost}, because {error}" if lost else str(error))
+        drawing = pictures.draw(graph, output, **view)
     if problem.as_json:
         say_json({"file": output} if output else {"text": drawing.svg})
     elif not output:
         sys.stdout.write(drawing.svg)
     return YES
+
+
+def _chosen_nodes(
+    problem: Problem, graph: Graph | Pag, typed: dict[str, Sequence[str]]
+) -> dict[str, list[Node]]:
+    """A node has one role, and what was typed goes before the file's marks."""
+    find = NodeFinder({node: place for place, node in enumerate(graph.nodes)})
+    chosen = {option: split(texts, find) for option, texts in typed.items() if texts}
+    for option, role in (("x", "exposure"), ("y", "outcome"), ("z", "adjusted")):
+        taken = {find(node) for other in "xyz" for node in chosen.get(other, ())}
+        if marked := [node for node in problem.roles[role] if find(node) not in taken]:
+            chosen.setdefault(option, marked)
+    return chosen
 
 
 @click.command()

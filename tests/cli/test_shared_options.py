@@ -101,6 +101,32 @@ def test_convert_takes_a_pag(command, saved):
     assert command("convert", saved("A -> B"), "--pag", "--cpdag").out == "A o-o B\n"
 
 
+@pytest.mark.parametrize(
+    ("graph", "line", "view"),
+    [
+        ("A -- B -- C -- D", "-x A,B -y D -z C", {"x": ["A", "B"], "y": "D", "z": "C"}),
+        ("A -- B -- C -- D", "--around A --radius 2", {"around": "A", "radius": 2}),
+        ("A -- B -- C -- D", "--shares", {"shares": True}),
+        ("A -- B -- C -- D", "--no-tiers", {"tiers": False}),
+        ("A o-o B o-o C", "-x A -y C", {"x": "A", "y": "C"}),
+        ("dag { A [e] B [a] C [o] A -> C  B -> C }", "", {"x": "A", "y": "C", "z": "B"}),
+        ("dag { A [e] B [a] C [o] A -> C  B -> C }", "-x B", {"x": "B", "y": "C"}),
+        ("dag { A [e] A -> C  B -> C }", "", {"x": "A"}),
+    ],
+)
+def test_the_options_of_draw(graph, line, view, command, saved):
+    path, tiers = saved(graph), "tiers: A, B < C"
+    rc = kd.restrict((kd.read_pag if "o-o" in graph else kd.read_graph)(path), tiers)
+    drawn = command("draw", path, "-k", tiers, *line.split())
+    assert drawn.out == kd.draw(rc, **view).svg != kd.draw(rc).svg
+
+
+def test_draw_shows_colliders_that_clash(command, saved):
+    status, out, err = command("draw", saved("a -> b <-> c <- d"), "--shares", "-x", "a")
+    assert (status, out[:4]) == (0, "<svg")
+    assert "drawn without the shares" in err
+
+
 def test_a_format_that_loses_hidden_nodes_warns_once(command, saved):
     graph = saved("U -> A; hidden: U")
     status, _, err = command("convert", graph, "--to-matrix", "pag", "-o", "matrix.csv")
