@@ -53,6 +53,10 @@ class Report:
 
     __slots__ = ()
 
+    def __init_subclass__(cls) -> None:
+        # IPython prefers a class's own __repr__ to an inherited _repr_pretty_.
+        setattr(cls, "_repr_pretty_", Report._repr_pretty_)  # noqa: B010
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         try:
             with deadline.running(_SECONDS):
