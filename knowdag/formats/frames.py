@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from knowdag.formats import edge_list, matrix
+from knowdag.formats import edge_rows, matrix
 from knowdag.formats.builder import require_modest
 from knowdag.formats.delimited import Row, Table
 
@@ -22,7 +22,7 @@ def collected(frame: Any) -> Any:
 def lists_pairs(frame: Any) -> bool:
     """Whether two columns are headed from and to, or the like."""
     labels = [str(label) for label in frame.columns]
-    return len(labels) > 1 and edge_list.header_place([Row(1, labels)]) is not None
+    return len(labels) > 1 and edge_rows.header_place([Row(1, labels)]) is not None
 
 
 def cells(frame: Any) -> list[list[Any]]:

@@ -19,6 +19,7 @@ from knowdag.formats.builder import (
     UNDIRECTED,
     GraphBuilder,
 )
+from knowdag.formats.column_meanings import names_a_type
 from knowdag.model.errors import InvalidInput
 from knowdag.model.names import quote
 from knowdag.model.numbered import Pair
@@ -165,7 +166,7 @@ def _telling_attributes(edges: list[Attributed]) -> list[Any]:
         for key, found in values.items()
         if str(key) in _YES_OR_NO
         or found & _TELLING_VALUES.get(str(key), set())
-        or (str(key).lower() in _KINDS and any(map(edge_columns.names_a_type, found)))
+        or (str(key).lower() in _KINDS and any(map(names_a_type, found)))
     ]
     if "arrowhead" in values and "arrowtail" in values and values.get("dir") == {"both"}:
         # With dir=both, as Tetrad and causal-learn write it, the two shapes are the marks.
