@@ -66,7 +66,7 @@ from knowdag.model.statements import (
     Unconfounded,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 old_pickles.install()
 display.painters.append(draw)
 

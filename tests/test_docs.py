@@ -15,6 +15,7 @@ from knowdag import crosscheck
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+CLASSES = (kd.Graph, kd.Pag, kd.RestrictedClass, kd.RestrictedPag, kd.Statement)
 
 
 def blocks(page):
@@ -44,7 +45,7 @@ def test_code_blocks(page, tmp_path, monkeypatch):
                 )
                 assert result.stdout == expected, line
                 assert "error" not in result.stderr.lower(), line
-        else:
+        elif language == "sh":
             run_by_ci = (ROOT / ".ci" / "run").read_text().splitlines()
             assert all(line.split("#")[0].strip() in run_by_ci for line in text.splitlines())
 
@@ -63,8 +64,13 @@ def test_links(page):
 
 def test_every_public_name_is_in_the_reference():
     documented = set(re.findall(r"`\.?(\w+)", (ROOT / "docs" / "reference.md").read_text("utf-8")))
-    members = {name for kind in (kd.Graph, kd.RestrictedClass, kd.Statement) for name in dir(kind)}
+    members = {name for kind in CLASSES for name in dir(kind)}
     public = {*kd.__all__, *crosscheck.__all__, *(n for n in members if not n.startswith("_"))}
     assert public - documented == set()
     queries = (ROOT / "docs" / "verifying.md").read_text("utf-8")
     assert [query for query in crosscheck.QUERIES if f"`{query}`" not in queries] == []
+
+
+def test_every_public_method_has_an_example():
+    members = [(kind, name) for kind in CLASSES for name in dir(kind) if not name.startswith("_")]
+    assert [m for m in members if ">>>" not in (getattr(*m).__doc__ or "")] == []
