@@ -21,6 +21,7 @@ from knowdag.cli.output import (
 )
 from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
+from knowdag.engine import pictures
 from knowdag.engine import refit as refitting
 from knowdag.engine.local_tests import local_tests
 from knowdag.engine.refit_report import Refit
@@ -48,6 +49,7 @@ _MOST_TESTS_SHOWN = 20
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
 @click.option("-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the class as JSON.")
 @click.option("--graph-out", type=OUTPUT_FILE, metavar="FILE", help="Write the new CPDAG.")
+@click.option("--draw", type=OUTPUT_FILE, metavar="FILE", help="Picture what changed.")
 @takes_sample
 @takes_problem
 def refit(
@@ -58,6 +60,7 @@ def refit(
     seed: int,
     output: str | None,
     graph_out: str | None,
+    draw: str | None,
 ) -> int:
     """Search for a class that fits both the knowledge and the data.
 
@@ -82,6 +85,8 @@ def refit(
         fit.restricted.save(output)
     if graph_out:
         write_graph(fit.graph, graph_out)
+    if draw:
+        pictures.draw(fit, draw)
     if problem.as_json:
         say_json(_refit_value(fit))
     else:

@@ -14,7 +14,10 @@ from knowdag.model.solver import minimal_core
 from knowdag.model.statements import Statement
 
 _SECONDS_BETWEEN_CHECKS = 0.05
-_CONFLICTS_FOR_A_CHEAP_DAG = 2_000
+_OPTIONS_FOR_A_CHEAP_DAG = (
+    *("--opt-strategy=usc,stratify", "--solve-limit=2000"),
+    *("--heuristic=Domain", "--dom-mod=neg,opt"),
+)
 _MOST_RULES = 5_000_000
 _RULES_GROUNDED_IN_A_SECOND = 500_000
 
@@ -34,11 +37,14 @@ class LinkSolver:
         facts.lines += [f"linked({a},{b})." for a, b in linked]
         self._arcs: list[Edge] | None = None
 
-    def cheap(self) -> list[Edge] | None:
-        """Return the cheapest DAG found with a fixed effort, which is the same on every run."""
-        required = [f"require({formula})." for formula in self._formulas]
-        limit = f"--solve-limit={_CONFLICTS_FOR_A_CHEAP_DAG}"
-        self._solve(self._ground(required, "--opt-strategy=usc,stratify", limit), [])
+    def cheap(self, worth: Mapping[Edge, int]) -> list[Edge] | None:
+        """Return the cheapest DAG found with a fixed effort, which is the same on every run.
+
+        Each arc has its cost, and each pair that is left with no link costs its ``worth``.
+        """
+        facts = [f"require({formula})." for formula in self._formulas]
+        facts += [f"worth({a},{b},{cost})." for (a, b), cost in worth.items()]
+        self._solve(self._ground(facts, *_OPTIONS_FOR_A_CHEAP_DAG), [])
         return self._arcs
 
     def dag_or_conflict(self) -> tuple[list[Edge], list[int] | None]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import permutations
 from numbers import Real
 from random import Random
@@ -17,7 +17,7 @@ from knowdag.fitting.formulas import Formula, enough_nodes, formula_of
 from knowdag.fitting.masks import Dag, arcs_of, arranged, dag_with, members
 from knowdag.fitting.parents import ParentChooser, Score
 from knowdag.fitting.rules import Rules
-from knowdag.fitting.search import Space, scored, search
+from knowdag.fitting.search import Prices, Space, scored, search
 from knowdag.formats.objects import as_graph, as_statements
 from knowdag.model import deadline
 from knowdag.model.arguments import one_of, whole_number
@@ -33,6 +33,7 @@ MOST_NODES = 2_000
 LocalScore = Callable[[Any, frozenset[Any]], float]
 # This stands for minus infinity, of which no differences can be taken.
 _RULED_OUT = -1e12
+_SHARE_OF_THE_TIMEOUT_FOR_CHECKS = 0.8
 _NO_DAG = {
     "keep": "No DAG with exactly the graph's links makes this true.",
     "drop": "No DAG within the graph's links makes this true.",
@@ -78,7 +79,8 @@ def refit(
     random = Random(whole_number(seed, "seed"))
     if progress is not None and not callable(progress):
         raise InvalidInput(f"progress must be a function of (done, total), not {progress!r}")
-    with deadline.running(deadline.checked_timeout(timeout)):
+    timeout = deadline.checked_timeout(timeout)
+    with deadline.running(timeout):
         original = _starting_graph(graph, data, covariance, links)
         edges, size = numbered(original), len(original.nodes)
         given = as_statements(knowledge, original, all_pairs=links == "any")
@@ -106,14 +108,17 @@ def refit(
         notes.append("The graph stood for no DAG; its score is that of a DAG with the same links.")
     dag = with_edges(original, Pdag(size, arcs_of(outcome.best.dag), ()))
     restricted = RestrictedClass(dag.cpdag(), given)
-    if not (RestrictedClass(dag, given).is_consistent() and restricted.is_consistent()):
-        raise AssertionError("the search keeps only DAGs in which every statement holds")
+    # The search may have used up the timeout, so the exact checks get their own.
+    with deadline.running(timeout and _SHARE_OF_THE_TIMEOUT_FOR_CHECKS * timeout):
+        if not (RestrictedClass(dag, given).is_consistent() and restricted.is_consistent()):
+            raise AssertionError("the search keeps only DAGs in which every statement holds")
+        mpdag = restricted.mpdag()
     return Refit(
         original,
         restricted.graph,
         restricted,
         dag,
-        *changes(original, restricted.mpdag()),
+        *changes(original, mpdag),
         score=outcome.best.score,
         original_score=-math.inf if score and start.score < _RULED_OUT / 2 else start.score,
         score_name=name,
@@ -267,10 +272,10 @@ class _Exact:
             return None
         return dag_with(self._size, members_left.witness().directed)
 
-    def cheap(self, active: Sequence[int], costs: Mapping[Edge, int]) -> Dag | None:
+    def cheap(self, active: Sequence[int], costs: Prices, worth: Prices) -> Dag | None:
         from knowdag.encodings.links import LinkSolver
 
-        arcs = LinkSolver(self._picked(active), costs, self._linked).cheap()
+        arcs = LinkSolver(self._picked(active), costs, self._linked).cheap(worth)
         return None if arcs is None else dag_with(self._size, arcs)
 
     def _picked(self, active: Sequence[int]) -> list[Statement]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.model.conflict import with_origin
+from knowdag.model.display import Report
 from knowdag.model.graph import Graph
 from knowdag.model.names import quote
 from knowdag.model.statements import Statement
@@ -31,7 +32,7 @@ class Resistance(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Refit:
+class Refit(Report):
     """The best class that a local search found. Only this is exact: the knowledge holds in it.
 
     ``graph`` is a CPDAG, ``restricted`` its class under the knowledge, and ``dag`` the member

@@ -11,6 +11,7 @@ from knowdag.model import deadline
 
 _MOST_CACHED = 2_000_000
 _MOST_PARENTS_HINTED = 8
+_FEW_CANDIDATES = 4
 
 
 class Score(Protocol):
@@ -83,6 +84,11 @@ class ParentChooser:
     def choose(self, node: int, candidates: int, forced: int) -> Choice:
         """Return good parents among the candidates. They include the forced ones."""
         found = self._grow(node, candidates, forced, forced)
+        if (count := candidates.bit_count()) <= _FEW_CANDIDATES + 1:
+            # Shrinking from all of a few finds parents that help only together.
+            if count <= _FEW_CANDIDATES and candidates & ~found.parents:
+                found = max(found, self._grow(node, candidates, forced, candidates))
+            found = found._replace(depends=-1)
         if hint := self._hints.get(node):
             other = found if hint & ~candidates else self._grow(node, candidates, forced, hint)
             found = max(found, other)._replace(depends=found.depends | other.depends | hint)

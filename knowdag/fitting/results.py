@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from knowdag.model.display import html_table
 from knowdag.model.names import quote
 from knowdag.model.optional import require
 
 _ROWS_SHOWN = 10
+_HEADER = ("size", "p-value", "adjusted", "rejected", "independence")
 
 
 @dataclass(frozen=True)
@@ -76,28 +78,29 @@ class LocalTests:
 
     def report(self, most: int | None = None) -> str:
         """Write the verdict and the worst rows, or all of them."""
-        if not self.rows:
-            return "\n".join(["The graph implies no independence that can be tested.", *self.notes])
-        lines = [
-            f"The data reject {len(self.rejected) or 'none'} of the graph's independences "
-            f"({len(self.rows):,} tested; level {self.alpha:g}, with Holm's correction).",
-            "",
-            *_table(self.rows[:most]),
-        ]
+        table = [_HEADER, *map(_cells, self.rows[:most])] if self.rows else []
+        lines = ["{:>6}  {:>8}  {:>8}  {:8}  {}".format(*cells) for cells in table]
         if most is not None and len(self.rows) > most:
             lines.append(f"... and {len(self.rows) - most:,} more, none worse")
-        return "\n".join([*lines, *([""] if self.notes else []), *self.notes])
+        return "\n\n".join(filter(None, [self._verdict(), "\n".join(lines), "\n".join(self.notes)]))
+
+    def _repr_html_(self) -> str:
+        shown, more = self.rows[:_ROWS_SHOWN], len(self.rows) - _ROWS_SHOWN
+        notes = [f"{more:,} more rows are no worse."] * (more > 0) + list(self.notes)
+        return html_table(self._verdict(), _HEADER, list(map(_cells, shown)), notes)
+
+    def _verdict(self) -> str:
+        if not self.rows:
+            return "The graph implies no independence that can be tested."
+        return (
+            f"The data reject {len(self.rejected) or 'none'} of the graph's independences "
+            f"({len(self.rows):,} tested; level {self.alpha:g}, with Holm's correction)."
+        )
 
 
-def _table(rows: Sequence[LocalTest]) -> list[str]:
-    return [
-        "  size   p-value  adjusted  rejected  independence",
-        *(
-            f"{row.size:6.2f}  {row.p_value:8.2g}  {row.adjusted_p_value:8.2g}  "
-            f"{'yes' if row.rejected else 'no':8}  {row}"
-            for row in rows
-        ),
-    ]
+def _cells(row: LocalTest) -> tuple[str, ...]:
+    numbers = f"{row.size:.2f}", f"{row.p_value:.2g}", f"{row.adjusted_p_value:.2g}"
+    return *numbers, "yes" if row.rejected else "no", str(row)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -9,7 +9,9 @@ Only a DAG that satisfies every statement ever counts as the best.
 from __future__ import annotations
 
 import heapq
+import math
 import statistics
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from random import Random
@@ -33,12 +35,17 @@ from knowdag.model import deadline
 from knowdag.model.deadline import TimedOut
 from knowdag.model.pdag import Edge
 
+Prices = Mapping[Edge, int]
+
 _ROUNDS = 30
 _MOST_NODES_DISTURBED = 8
 _NEW_ARCS_OFFERED = 4
+_MOST_MENDS_OF_A_DAG = 5
 _SHARE_OF_THE_TIME_FOR_A_CLIMB = 0.7
 _SHARE_OF_STATEMENTS_PINNED = 0.7
 _LARGEST_COST = 10**5
+# The solver works through the different prices one by one, so there should be few.
+_PRICE_STEP = 1.5
 
 
 class Exact(Protocol):
@@ -52,8 +59,9 @@ class Exact(Protocol):
         """Return a Markov equivalent DAG that satisfies the statements, if there is one."""
         ...
 
-    def cheap(self, active: Sequence[int], costs: Mapping[Edge, int]) -> Dag | None:
-        """Return a DAG of these arcs that satisfies them at a low cost, if one is soon found."""
+    def cheap(self, active: Sequence[int], costs: Prices, worth: Prices) -> Dag | None:
+        """Return a DAG that satisfies them, if one is soon found, at a low price: the ``costs``
+        of its arcs, of which there are no others, and the ``worth`` of the links that it lacks."""
         ...
 
 
@@ -83,7 +91,7 @@ class Search:
         self._formulas = [space.formulas[index] for index in active]
         self._rules = space.links.copy()
         self._rules.relax(necessary(self._formulas))
-        self._mended: set[Dag] = set()
+        self._mended: Counter[Dag] = Counter()
         self._summit = self.best = start
         self.interrupted = False
 
@@ -91,7 +99,8 @@ class Search:
         """Make a start that breaks statements obey them. Raises the conflict if none can."""
         if not self._satisfies(self.best.dag):
             start, exact = self.best.dag, self._space.exact
-            found = exact.equivalent(self._active, start) or self._mend(start) or exact.any_dag()
+            found = exact.equivalent(self._active, start)
+            found = found or (self._mend(start) if any(start) else None) or exact.any_dag()
             self._summit = self.best = scored(self._space.chooser, found, self.best.order)
 
     def run(self, order: list[int], progress: Callable[[int, int], None]) -> None:
@@ -126,7 +135,7 @@ class Search:
         for index in self._active if _beats(free.best, self.best) else ():
             if not holds(self._space.formulas[index], free.best.dag):
                 other = Search(self._space, [i for i in self._active if i != index], self.best)
-                other.attempt(self.best.order)
+                other._settle(other._climb(*other._pinned(other._formulas, self.best)))
                 other.attempt(free.best.order, free.best.dag)
                 self._learn_from(other)
                 yield index, other.best
@@ -157,12 +166,12 @@ class Search:
     def _settle(self, found: Scored) -> None:
         """Turn a promising DAG into one that satisfies the statements, and climb on from there."""
         chooser, exact = self._space.chooser, self._space.exact
-        if not _beats(found, self.best) or found.dag in self._mended:
+        if not _beats(found, self.best) or self._mended[found.dag] == _MOST_MENDS_OF_A_DAG:
             return
         if self._satisfies(found.dag):
             self.best = found
             return
-        self._mended.add(found.dag)
+        self._mended[found.dag] += 1
         dag = exact.equivalent(self._active, found.dag) or self._mend(found.dag)
         if dag is None:
             return
@@ -219,14 +228,18 @@ class Search:
         unit = statistics.median(sizes) / 50 or max(sizes) / _LARGEST_COST or 1.0
 
         def whole(loss: float) -> int:
-            return max(1, round(min(loss * self._random.uniform(0.7, 1.3) / unit, _LARGEST_COST)))
+            # The prices are rough, so each new try at one DAG strays further from them.
+            stray = self._random.lognormvariate(0, 0.2 * self._mended[dag] ** 2)
+            price = max(1.0, min(loss * stray / unit, _LARGEST_COST))
+            return round(_PRICE_STEP ** round(math.log(price, _PRICE_STEP)))
 
         costs = {arc: whole(-value) for arc, value in gain.items()}
+        worth = {arc: whole(gain[arc]) for arc in arcs}
         for a, b in arcs:
-            costs[a, b] = -whole(gain[a, b])
+            costs[a, b] = 0
             if (b, a) in costs:
-                costs[b, a] = costs[a, b] + whole(gain[a, b] - gain[b, a])
-        return self._space.exact.cheap(self._active, costs)
+                costs[b, a] = whole(gain[a, b] - gain[b, a])
+        return self._space.exact.cheap(self._active, costs, worth)
 
     def _promising_arcs(self, dag: Dag, gain: Mapping[Edge, float]) -> Iterator[Edge]:
         """The best arcs into each node, and the best that would make each wanted atom hold."""

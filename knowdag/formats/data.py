@@ -202,6 +202,7 @@ class _Labels:
                 if self.found
                 else self._graph.find.advice(self._labels[0] if self._labels else "")
             )
+            advice = advice or ("; --columns renames them" if self._prefix else "")
             raise UnknownNode(self._prefix + reason + advice, missing[0])
         for node in nodes:
             if (count := len(self.found[node])) > 1:

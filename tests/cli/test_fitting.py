@@ -47,7 +47,8 @@ def test_refit_saves_a_class_that_passes_the_tests(command, saved, data, tmp_pat
         1,
     )
     arguments = "-k", "A ~> C", "--data", data, "-o", out, "--graph-out", cpdag, "--json"
-    result = command("refit", graph, *arguments)
+    result = command("refit", graph, *arguments, "--draw", tmp_path / "changes.svg")
+    assert "<svg" in (tmp_path / "changes.svg").read_text("utf-8")
     assert (result.status, result.json["turned"]) == (0, [["B", "C"]])
     assert (kd.load(out).mpdag(), kd.read_graph(cpdag)) == (CHAIN, CHAIN.cpdag())
     assert command("test", out, "--data", data).status == 0

@@ -113,6 +113,11 @@ def test_curved_effects_fail_a_true_graph_unless_allowed_for():
     assert row.size == pytest.approx(-(0.5**0.5), abs=0.05)
 
 
+def test_a_notebook_shows_names_as_text():
+    found = local_tests(kd.Graph(nodes=["<b>", "C"]), confounded().rename(columns={"A": "<b>"}))
+    assert "&lt;b&gt;" in found._repr_html_() and "<b>" not in found._repr_html_()
+
+
 def test_hidden_nodes_enter_no_test():
     graph = kd.Graph([("U", "A"), ("U", "B"), ("B", "C")], hidden=["U"])
     assert list(map(str, local_tests(graph, confounded()))) == ["A _||_ C | B"]
