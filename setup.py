@@ -67,7 +67,9 @@ class CompileIfPossible(build_ext):
         module = copy.copy(extension)
         module.sources = [str(translated)]
         if self.compiler.compiler_type == "unix" and not self.debug:
-            module.extra_compile_args = ["-g0"]
+            # Python's own -O3 and -g only slow the build down.
+            module.extra_compile_args = [] if "CFLAGS" in os.environ else ["-O2"]
+            module.extra_compile_args.append("-g0")
         super().build_extension(module)
 
     def leave_uncompiled(self):

@@ -8,7 +8,6 @@ from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.elimination import (
     FlatChordal,
-    first_imperfect,
     from_earlier,
     maximum_cardinality_search,
 )
@@ -90,15 +89,14 @@ class _ClosedNeighbourhoods(dict[int, set[int]]):
 
 def chordless_cycle(siblings: Sequence[Sequence[int]]) -> list[int]:
     """Return a chordless cycle of four or more nodes, or nothing if the graph is chordal."""
-    visits, rows = maximum_cardinality_search(rows_of(siblings))
-    apex = first_imperfect(visits, rows)
+    visits, rows, apex = maximum_cardinality_search(rows_of(siblings))
     if apex < 0:
         return []
     order, earlier = listed(visits), rows.lists()
     # What came before the apex is chordal, so a cycle runs through the apex and one
     # component of the rest that touches two non-adjacent siblings of it.
     position = {node: place for place, node in enumerate(order[: order.index(apex)])}
-    rim = set(earlier[apex])
+    rim = position.keys() & siblings[apex]
     unexplored = position.keys() - rim
     for start in position:
         if start not in unexplored:

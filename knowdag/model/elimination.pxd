@@ -1,5 +1,5 @@
 cimport cython
-from knowdag.model.flat cimport Rows, copied, empty_rows, grouped, ints, inverse, longs, view, long_view
+from knowdag.model.flat cimport Rows, copied, empty_rows, grouped, ints, inverse, longs, view, long_view, column
 
 
 @cython.final
@@ -46,14 +46,13 @@ cdef class FlatChordal:
 cpdef FlatChordal from_earlier(view order, Rows earlier)
 
 @cython.locals(
-    start=view, end=view, items=view, filled=view, room=view, order=view, visited=view,
-    following=view, preceding=view, size=int, top=int, smallest=int, place=int, node=int,
-    slot=int, other=int, free=int, count=int, before=int, after=int, head=int,
+    items=view, order=view, bounds=view, room=view,
+    state=column, following=column, preceding=column, start=column,
+    size=int, top=int, smallest=int, free=int, imperfect=int, place=int, node=int, least=int,
+    slot=int, other=int, count=int, before=int, after=int, head=int,
+    latest=int, filled=int, low=int, high=int,
 )
 cpdef tuple maximum_cardinality_search(Rows siblings)
 
-@cython.locals(
-    start=view, end=view, items=view, chain=view, following=view, precedes=view,
-    size=int, place=int, node=int, latest=int, slot=int, first=int,
-)
-cpdef int first_imperfect(view order, Rows earlier) except -2
+@cython.locals(slot=int, left=int, right=int, middle=int)
+cdef int _pick_by_bisection(view room, int first, int end, int low, int high, column state) except -1

@@ -3,8 +3,20 @@
 
 from __future__ import annotations
 
+from math import isqrt
+
 from knowdag.model import deadline
-from knowdag.model.flat import Ints, Rows, copied, empty_rows, grouped, ints, inverse, longs
+from knowdag.model.flat import (
+    Ints,
+    Rows,
+    copied,
+    empty_rows,
+    grouped,
+    ints,
+    inverse,
+    longs,
+    side_by_side,
+)
 
 
 class FlatChordal:
@@ -28,9 +40,10 @@ class FlatChordal:
     def _measure(self) -> None:
         self.component = ints(self.size)
         self.degree = ints(self.size)
+        for node in range(self.size):
+            self.degree[node] = self.siblings.end[node] - self.siblings.start[node]
         for place in range(self.size):
             node = self.order[place]
-            self.degree[node] = self.siblings.end[node] - self.siblings.start[node]
             first = self.earlier.start[node]
             if first < self.earlier.end[node]:
                 self.component[node] = self.component[self.earlier.items[first]]
@@ -142,22 +155,26 @@ def from_earlier(order: Ints, earlier: Rows) -> FlatChordal:
     return FlatChordal(siblings, order, earlier)
 
 
-def maximum_cardinality_search(siblings: Rows) -> tuple[Ints, Rows]:
-    """Return a visiting order, and each node's earlier siblings in that order. Linear time.
+def maximum_cardinality_search(siblings: Rows) -> tuple[Ints, Rows, int]:
+    """Return a visiting order, each node's earlier siblings in that order, and -1. Linear time.
 
-    The graph is chordal exactly if every node's earlier siblings form a clique
-    (Tarjan and Yannakakis 1984). Each component is visited in one stretch. Ties go to the node
-    that gained an earlier sibling last, then to the smallest: the DAGs' numbers rest on this.
+    The graph is chordal exactly if every node's earlier siblings form a clique (Tarjan and
+    Yannakakis 1984). The search stops at a node where they do not, and returns that for the -1.
+    Each component is visited in one stretch. Ties go to the node that gained an earlier sibling
+    last, then to the smallest: the DAGs' numbers rest on this. The rows must leave no gaps.
     """
-    size = siblings.size
-    start, end, items = siblings.start, siblings.end, siblings.items
-    earlier = Rows(start, copied(start, size), ints(len(items)))
-    filled, room = earlier.end, earlier.items
-    order, visited = ints(size), ints(size)
-    # The nodes with k > 0 earlier siblings form a doubly linked list, headed by entry size + k.
-    # Entry size ends every list.
-    following, preceding = ints(2 * size + 2, size), ints(2 * size + 2)
-    top = smallest = 0
+    size, items = siblings.size, siblings.items
+    order, bounds, room = ints(size), ints(size + 1), ints(len(items) // 2)
+    # The waiting nodes with k > 0 visited siblings form a doubly linked list, headed by entry
+    # size + k and ended by entry size. A clique of k + 1 nodes takes k (k + 1) items.
+    # ``state`` is that k, and -1 - place once visited; ``following`` then holds a stamp.
+    state, following, preceding, start = side_by_side(size + isqrt(len(items)) + 3, 4)
+    for node in range(size):
+        start[node] = siblings.start[node]
+    for head in range(size, len(start)):
+        start[head], following[head] = len(items), size
+    top = smallest = free = 0
+    imperfect = -1
     for place in range(size):
         if place & 4095 == 4095:
             deadline.check()
@@ -168,58 +185,70 @@ def maximum_cardinality_search(siblings: Rows) -> tuple[Ints, Rows]:
             following[size + top] = after = following[node]
             preceding[after] = size + top
         else:
-            while visited[smallest]:
+            while state[smallest] < 0:
                 smallest += 1
             node = smallest
-        visited[node] = 1
-        order[place] = node
-        for slot in range(start[node], end[node]):
+        order[place], state[node], following[node] = node, -1 - place, node
+        least = 0
+        for slot in range(start[node], start[node + 1]):
             other = items[slot]
-            if not visited[other]:
-                free = filled[other]
-                room[free] = node
-                filled[other] = free + 1
-                count = free - start[other]
-                if count:
-                    before, after = preceding[other], following[other]
-                    following[before] = after
-                    preceding[after] = before
-                head = size + count + 1
-                following[other] = after = following[head]
-                following[head] = preceding[after] = other
-                preceding[other] = head
+            count = state[other]
+            if count < 0:
+                room[free], following[other] = other, node
+                free += 1
+                if count < least:
+                    least = count
+                continue
+            if count:
+                before, after = preceding[other], following[other]
+                following[before] = after
+                preceding[after] = before
+            state[other] = count + 1
+            head = size + count + 1
+            following[other] = after = following[head]
+            following[head] = preceding[after] = other
+            preceding[other] = head
+            state[size] = items[start[other]]  # Unused: it brings the row into the cache early.
+        bounds[place + 1] = free
+        if top > 1:
+            # They are a clique if all but the latest are in the latest's row, which is in order.
+            latest, filled = order[-1 - least], bounds[place]
+            low, high = bounds[-1 - least], bounds[-least]
+            if high - low > 32 * top:  # Scanning so long a row would not take linear time.
+                filled = _pick_by_bisection(room, filled, free, low, high, state)
+            else:
+                for slot in range(low, high):
+                    if following[room[slot]] == node:
+                        room[filled] = room[slot]
+                        filled += 1
+            room[filled] = latest
+            if filled < free - 1:
+                imperfect = node
+                break
         top += 1
-    return order, earlier
-
-
-def first_imperfect(order: Ints, earlier: Rows) -> int:
-    """Return the first node whose earlier siblings are no clique, or -1. Linear time.
-
-    They are one if all but the latest are earlier siblings of the latest.
-    """
-    deadline.check()
-    size = earlier.size
-    start, end, items = earlier.start, earlier.end, earlier.items
-    # The places of the nodes with the same latest sibling are chained, to be tested together.
-    chain, following = ints(size, -1), ints(size)
+    earlier = Rows(ints(size), ints(size), room)
     for place in range(size):
         node = order[place]
-        if end[node] - start[node] > 1:
-            latest = items[end[node] - 1]
-            following[place] = chain[latest]
-            chain[latest] = place
-    precedes = ints(size, -1)
-    first = size
-    for latest in range(size):
-        place = chain[latest]
-        if place < 0:
-            continue
-        for slot in range(start[latest], end[latest]):
-            precedes[items[slot]] = latest
-        while place >= 0:
-            node = order[place]
-            for slot in range(start[node], end[node] - 1):
-                if precedes[items[slot]] != latest:
-                    first = min(first, place)
-            place = following[place]
-    return order[first] if first < size else -1
+        earlier.start[node], earlier.end[node] = bounds[place], bounds[place + 1]
+        if node == imperfect:
+            break
+    return order, earlier, imperfect
+
+
+def _pick_by_bisection(room: Ints, first: int, end: int, low: int, high: int, state: Ints) -> int:
+    """Keep the nodes from ``first`` on that the row at ``low`` has too, in order; say how far."""
+    found = []
+    for slot in range(first, end):
+        left, right = low, high - 1
+        while left < right:
+            middle = left + ((right - left) >> 1)
+            if state[room[middle]] > state[room[slot]]:
+                left = middle + 1
+            else:
+                right = middle
+        if room[left] == room[slot]:
+            found.append(left)
+    for slot in sorted(found):
+        room[first] = room[slot]
+        first += 1
+    return first

@@ -1,5 +1,5 @@
 cimport cython
-from knowdag.model.elimination cimport FlatChordal, first_imperfect, maximum_cardinality_search
+from knowdag.model.elimination cimport FlatChordal, maximum_cardinality_search
 from knowdag.model.flat cimport Rows, copied, edges_of, empty_rows, grouped, ints, ints_of, inverse, view
 from knowdag.model.pdag cimport runs_forward
 

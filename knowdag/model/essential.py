@@ -6,7 +6,7 @@ from __future__ import annotations
 from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.chordal import Chordal
-from knowdag.model.elimination import FlatChordal, first_imperfect, maximum_cardinality_search
+from knowdag.model.elimination import FlatChordal, maximum_cardinality_search
 from knowdag.model.extension import remove_sinks
 from knowdag.model.flat import (
     Edges,
@@ -60,8 +60,8 @@ def essential_graph(graph: Pdag) -> Essential | None:
     """
     arcs, lines = edges_of(graph.arcs), edges_of(graph.lines)
     siblings = grouped(graph.size, lines.tails, lines.heads, True)
-    order, earlier = maximum_cardinality_search(siblings)
-    perfect = first_imperfect(order, earlier) < 0
+    order, earlier, imperfect = maximum_cardinality_search(siblings)
+    perfect = imperfect < 0
     if not arcs:
         if not perfect:
             return None

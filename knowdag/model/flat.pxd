@@ -1,6 +1,7 @@
 cimport cython
 
 ctypedef int[::1] view
+ctypedef int[:] column
 ctypedef long long[::1] long_view
 
 cpdef ints(Py_ssize_t size, int fill=*)

@@ -30,6 +30,14 @@ def longs(size: int) -> Ints:
     return array("q", (0,)) * size if COMPILED else [0] * size
 
 
+def side_by_side(size: int, count: int) -> list[Any]:
+    """Return several columns of zeros. Compiled, one cache miss fetches an entry of them all."""
+    if not COMPILED:
+        return [ints(size) for _ in range(count)]
+    table = memoryview(array("i", (0,)) * (size * count))
+    return [table[first::count] for first in range(count)]
+
+
 def ints_of(values: Iterable[int]) -> Ints:
     """Copy Python's integers into flat storage."""
     return array("i", values) if COMPILED else list(values)
