@@ -58,8 +58,6 @@ _QUERIES: dict[str, tuple[Callable[[kd.RestrictedClass], Any], Callable[[Any], A
     "dags": (lambda rc: list(rc.dags()), lambda dags: dag_set(dag.directed for dag in dags)),
     "dags-edges": (lambda rc: [dag.directed for dag in rc.dags()], dag_set),
     "first-dags": (lambda rc: list(islice(rc.dags(), 100)), len),
-    "sample": (lambda rc: rc.sample(1000), len),
-    "sample-edges": (lambda rc: [len(dag.directed) for dag in rc.sample(1000)], len),
     "parent-sets": (lambda rc: rc.parent_sets(rc.graph.nodes[0]), len),
 }
 

@@ -83,31 +83,6 @@ def many_statements() -> Iterator[Row]:
     yield Row("complete:300: decompose, ten tiers", _q("decompose", "complete:300", "tiers", 10))
 
 
-def counting() -> Iterator[Row]:
-    """Counting and sampling."""
-    large = ("peo-n=1024-2", "subtree-n=1024-logn")
-    for name in (*large, "interval-n=128", "peo-n=256-2", "subtree-n=256-logn", "pathfinder"):
-        limit = 30 if name in large else None
-        yield Row(
-            f"count {name}",
-            _q("count", name),
-            "cliquepicking",
-            (peers.cliquepicking, "count", name),
-            limit,
-        )
-    for name in large:
-        task = _q("count", name, "ancestral", 20)
-        yield Row(
-            f"count {name}, 20 ancestral", task, "no knowledge", _q("count", name), 3, same=False
-        )
-    for name in ("chordal:1000", *large):
-        other = (peers.cliquepicking, "sample", name)
-        yield Row(f"1,000 samples of {name}", _q("sample", name), "cliquepicking", other, 10)
-        yield Row(
-            "the same, reading each one's edges", _q("sample-edges", name), "cliquepicking", other
-        )
-
-
 def listing() -> Iterator[Row]:
     """Listing."""
     for name, kind, count in (("pathfinder", "none", 0), (LARGE_CLASS, "ancestral", 5)):
@@ -169,7 +144,6 @@ SECTIONS = (
     closure,
     sat_oracle,
     many_statements,
-    counting,
     listing,
     beyond_clauses,
     growth,
