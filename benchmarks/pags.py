@@ -14,6 +14,7 @@ from knowdag import crosscheck
 from knowdag.crosscheck.brute import descendants
 
 STATEMENTS = 30
+TOO_LARGE_FOR_ASP = ("diabetes", "link", "munin", "munin2", "munin3", "munin4", "pathfinder")
 
 
 def _dag(name: str) -> kd.Graph:
@@ -69,14 +70,17 @@ def essential(name: str, backend: str = "auto", hub: bool = False) -> Timed:
 def hidden_variables() -> Iterator[Row | str]:
     """The essential graph of a PAG, with a tenth of the nodes hidden and 30 true statements."""
     if inputs.SHARED.is_dir():
-        for name in NETWORKS:
-            yield Row(name, (essential, name), "our ASP", (essential, name, "asp"), 1 / 10)
-        yield Row("munin", (essential, "munin"))
+        for file in sorted((inputs.SHARED / "networks").glob("*.txt")):
+            name, task = file.stem, (essential, file.stem)
+            if name in TOO_LARGE_FOR_ASP:
+                yield Row(name, task)
+            else:
+                yield Row(name, task, "our ASP", (*task, "asp"), 1 / 10)
         hub, plain = (essential, "pathfinder", "auto", True), (essential, "pathfinder")
         yield Row("pathfinder, with its hub hidden", hub, "hub observed", plain, same=False)
     large, small = (essential, "sparse:10000"), (essential, "sparse:1000")
     yield Row("10,000 sparse nodes", large, "1,000 nodes", small, same=False)
+    yield "\nThe ASP oracle is left out where it takes over 4 s."
 
 
-NETWORKS = ("asia", "child", "alarm", "hailfinder", "win95pts", "pathfinder", "andes", "pigs")
 SECTIONS = (hidden_variables,)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from knowdag.model import display
 from knowdag.model.ancestral import canonical_dag, flaws
 from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidGraph, InvalidInput
@@ -166,6 +167,9 @@ class Pag:
 
     def __str__(self) -> str:
         return "\n".join(self._numbered.items())
+
+    def _repr_svg_(self) -> str | None:
+        return display.svg_unasked(self, len(self.nodes))
 
     def __repr__(self) -> str:
         if max(len(self.edges), len(self.nodes)) > _MOST_EDGES_IN_REPR:

@@ -6,6 +6,7 @@ They are complete for a Markov equivalence class. With further marks they are on
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import groupby
 
 from knowdag.model import deadline
 from knowdag.model.ancestral import discriminating_path
@@ -36,9 +37,11 @@ def closed(marks: Marks, shown: Mixed) -> Mixed:
         while changed:
             changed = _arrowhead_sweep(marks, shown.marks, sorted(changed))
     depth = _depths(marks)
-    heads = sorted(everything, key=depth.__getitem__)
-    while sum(_place_tails(marks, head, depth) for head in heads):
-        pass
+    # A new tail helps only to place tails towards the same depth or a greater one.
+    for _, level in groupby(sorted(everything, key=depth.__getitem__), depth.__getitem__):
+        heads = list(level)
+        while sum(_place_tails(marks, head, depth) for head in heads):
+            pass
     return Mixed(marks)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import knowdag as kd
 from knowdag import crosscheck
+from knowdag.crosscheck.brute import descendants
 from knowdag.crosscheck.pags import brute
 from knowdag.encodings.mags.cnf import MagCnf
 from knowdag.model.mixed import ARROW, TAIL
@@ -195,3 +196,36 @@ def test_saving_pickling_and_exports_keep_the_class(tmp_path):
 def test_the_polytime_back_end_is_refused():
     with pytest.raises(kd.UnsupportedQuery, match="PAG"):
         kd.restrict(CHAIN, backend="polytime")
+
+
+def test_the_walk_among_nearby_models_refutes_no_shared_mark(monkeypatch):
+    monkeypatch.setattr("knowdag.encodings.mags.sat._ROUNDS_BEFORE_FLIPS", 1)
+    report = crosscheck.run(query="essential", families=["pag"], backends=["sat"], cases=80, seed=1)
+    assert report.ok, report
+
+
+def check_larger_pag(seed):
+    """ASP gets only the colliders, so it also judges the orientation rules."""
+    rng = random.Random(seed)
+    mag = crosscheck.random_mag(rng.randint(9, 14), rng)
+    shown = set(brute.collider_ends(mag.nodes, brute.as_mag(mag)))
+    bare = kd.Pag(
+        [
+            (a, f"{'<' if (b, a) in shown else 'o'}-{'>' if (a, b) in shown else 'o'}", b)
+            for a, _, b in mag.edges
+        ],
+        mag.nodes,
+    )
+    assert kd.restrict(bare, backend="asp").essential() == mag.pag() == bare.pag()
+    arcs = brute.as_mag(mag).arcs
+    pairs = [rng.sample(mag.nodes, 2) for _ in range(5)]
+    knowledge = [
+        kd.Ancestor(a, b) if b in descendants(arcs, a) else kd.NotAncestor(a, b) for a, b in pairs
+    ]
+    by_sat, by_asp = (kd.restrict(bare, knowledge, backend=b).essential() for b in ("sat", "asp"))
+    assert by_sat == by_asp
+
+
+def test_sat_and_asp_agree_past_the_reach_of_brute_force():
+    for seed in range(10):
+        check_larger_pag(seed)

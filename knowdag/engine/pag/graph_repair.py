@@ -22,6 +22,7 @@ from knowdag.model import deadline
 from knowdag.model.ancestral import new_colliders
 from knowdag.model.arguments import one_of
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
+from knowdag.model.display import Report
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mixed
 from knowdag.model.pag import Pag, numbered_pag, with_marks
@@ -34,7 +35,7 @@ _LEAST_SECONDS_TO_FINISH = 0.5
 
 
 @dataclass(frozen=True)
-class PagRepair:
+class PagRepair(Report):
     """A valid ``graph`` with the skeleton of ``original``.
 
     Each of ``changes`` is (a, b, before, after), for the mark at b on its edge to a. ``graph``

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from knowdag.drawing.canvas import Drawing
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.results import PossibleEffects
-from knowdag.engine import logic
-from knowdag.engine.pag import effect_queries, queries
+from knowdag.engine import logic, scenes
+from knowdag.engine.pag import effect_queries, pictures, queries
 from knowdag.engine.pag.problem import PagProblem
 from knowdag.engine.problem import Handle, Knowledge, checked_options, handle_like, problem_of
 from knowdag.engine.repair.knowledge import Repair, repairs
@@ -316,7 +317,7 @@ class RestrictedPag(Handle[PagProblem]):
         """
         return repairs(self, timeout, split)
 
-    # Files
+    # Files and pictures
 
     def save(self, path: FilePath) -> None:
         """Write the graph, the knowledge and the essential graph as JSON, for ``load``.
@@ -342,3 +343,11 @@ class RestrictedPag(Handle[PagProblem]):
         '% node 0 is A'
         """
         return queries.to_lp(self._problem)
+
+    def draw(self, path: FilePath | None = None, **options: Any) -> Drawing:
+        """Picture the essential graph, or the conflict. The options are those of ``knowdag.draw``.
+
+        >>> "<svg" in kd.restrict(circles, "root: A").draw("pag.svg").svg
+        True
+        """
+        return pictures.draw_class(self._problem, path, scenes.View(**options))
