@@ -33,6 +33,7 @@ from knowdag.model.statements import Direct
 
 _BUDGET_FOR_A_BAR = 200_000
 _DAGS_PER_UPDATE = 256
+_LOPSIDED = 0.1
 _HOW_MANY = click.IntRange(0, sys.maxsize)
 
 
@@ -50,8 +51,8 @@ def count(problem: Problem, with_shares: bool) -> int:
     else:
         with any_integer():
             say(total)
-        rows_text = (f"{_percent(s):>7}  {Direct(*edge)}" for edge, s in shares.items())
-        section("Share of the DAGs", rows_text)
+        likelier = ((e, s) if 2 * s >= 1 else (e[::-1], 1 - s) for e, s in shares.items())
+        section("Share of the DAGs", (f"{_percent(s):>7}  {Direct(*e)}" for e, s in likelier))
     return YES
 
 
@@ -84,6 +85,8 @@ def next_question(problem: Problem, xs: Sequence[str], ys: Sequence[str], at_onc
     else:
         say(f"Is it true that {question}? It holds in {_percent(share)} of the DAGs.")
         say(f"  If so, add:  {question}", f"  If not, add: {~question}")
+        if not xs and at_once == 1 and not _LOPSIDED < share < 1 - _LOPSIDED:
+            say("No single statement splits the class evenly; --at-once allows several edges.")
     return YES
 
 

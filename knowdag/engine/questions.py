@@ -36,7 +36,8 @@ class _Question(NamedTuple):
 
     @property
     def bias(self) -> float:
-        return abs(self.share - 0.5)
+        """The distance from an even split. Rounding must not break a tie."""
+        return round(abs(self.share - 0.5), 12)
 
 
 @timed
@@ -175,7 +176,7 @@ def _toward_effect(problem: DagProblem, xs: list[int], ys: list[int]) -> _Questi
         statement = _named(problem, question.statement)
         yes, no = (_obstacles(problem.adding(s), xs, ys) for s in (statement, ~statement))
         left = question.share * _effort(yes) + (1 - question.share) * _effort(no)
-        return round(left, 9), round(question.bias, 9)
+        return round(left, 9), question.bias
 
     return min(candidates, key=left_after)
 

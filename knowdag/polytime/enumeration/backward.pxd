@@ -26,7 +26,8 @@ cdef class BackwardPass:
 
     @cython.locals(
         flowers=Flowers, tree=CliqueTree, against=list, cuts=tuple, together=list, own=list,
-        node=int, other=int, is_parent=bint, layer=int, lower=int, slot=int, place=int,
+        node=int, other=int, twice=object, is_parent=bint,
+        layer=int, lower=int, slot=int, place=int,
     )
     cdef _direct_clique(self, int flower, int clique, mass)
 

@@ -96,10 +96,10 @@ class BackwardPass:
         cuts, parents = flowers.cuts(flower, clique), tree.separator[flowers.stem[flower]]
         together = self._together(flower, clique, cuts, mass)
         own: list[int] = []
-        twice = None
+        twice = 0
         for node in tree.nodes(clique):
             is_parent = parents != 0 and tree.colour[node] & parents != 0
-            if is_parent and own and twice is None:
+            if is_parent and own and not twice:
                 twice = 2 * mass
             layer = 0
             while layer < len(cuts) and cuts[layer] <= len(own):

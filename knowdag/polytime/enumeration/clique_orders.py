@@ -77,7 +77,7 @@ class CliqueRules:
         wide = []
         self.tails = 0
         for tail, heads in clauses:
-            bit, mask = self.bit[tail], self.mask(heads)
+            bit, mask = self.bit[tail], self.bit[heads[0]] if len(heads) == 1 else self.mask(heads)
             self.tails |= bit
             if len(heads) == 1:
                 self._after[bit] |= mask

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Protocol
@@ -21,7 +21,7 @@ class Term(NamedTuple):
     factors: Sequence[Part]
 
 
-class Part(Protocol):
+class Part(Hashable, Protocol):
     """The ways to direct some of the edges: the terms in turn, ``count`` ways in all."""
 
     count: int
