@@ -10,7 +10,7 @@ from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.query import Query, Wrong, shown
 from knowdag.crosscheck.reference import Reference
 from knowdag.formats.json_format import node_value
-from knowdag.formats.text import parse_knowledge
+from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.model import statements as st
 from knowdag.model.errors import InvalidInput
 from knowdag.model.graph import Graph, numbered

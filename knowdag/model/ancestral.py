@@ -188,11 +188,11 @@ def discriminating_path(marks: Marks, b: int, y: int) -> list[int]:
 def new_colliders(graph: Mixed, shown: Mixed) -> Iterator[Flaw]:
     """Yield each collider, unshielded or discriminated, that needs a circle of ``shown``."""
     marks = graph.marks
-    for place, (b, y) in enumerate(shown.circles):
-        if not place % 256:
+    for b, y in shown.circles:
+        if marks[y][b] == ARROW:
             deadline.check()
-        if marks[y][b] == ARROW and (path := discriminating_path(marks, b, y)):
-            yield Flaw("new collider", path)
+            if path := discriminating_path(marks, b, y):
+                yield Flaw("new collider", path)
 
 
 def canonical_dag(mag: Mixed, without: Collection[Edge] = ()) -> Dag:

@@ -87,12 +87,20 @@ class Pag:
 
     @property
     def nodes(self) -> tuple[Any, ...]:
-        """The nodes, in the order of ``nodes`` and then of their first mention."""
+        """The nodes, in the order of ``nodes`` and then of their first mention.
+
+        >>> Pag([("B", "o->", "A")]).nodes
+        ('B', 'A')
+        """
         return self._numbered.names
 
     @cached_property
     def edges(self) -> tuple[MarkedEdge, ...]:
-        """Each edge once, as (a, symbol, b) with ``->``, ``o->``, ``<->`` or ``o-o``."""
+        """Each edge once, as (a, symbol, b) with ``->``, ``o->``, ``<->`` or ``o-o``.
+
+        >>> Pag([("A", "<-o", "B")]).edges
+        (('B', 'o->', 'A'),)
+        """
         names = self.nodes
         return tuple((names[a], symbol, names[b]) for a, symbol, b in self._numbered.mixed.edges())
 

@@ -18,10 +18,9 @@ def unshielded_colliders(graph: Mixed) -> Marks:
     """R0: return the skeleton with the arrowheads of the graph's unshielded colliders."""
     marks, found = graph.marks, graph.blank()
     for b, row in enumerate(marks):
-        if not b % 256:
-            deadline.check()
         into = [a for a in row if marks[a][b] == ARROW]
         for a in into if len(into) > 1 else ():
+            deadline.check()
             if any(c not in marks[a] and c != a for c in into):
                 found[a][b] = ARROW
     return found
@@ -53,11 +52,11 @@ def _arrowhead_sweep(marks: Marks, shown: Marks, nodes: Iterable[int]) -> set[in
     into: dict[int, list[int]] = {}
     for b, y in circles:
         if b not in into:
-            deadline.check()
             into[b] = [a for a in marks[b] if marks[a][b] == ARROW]
         # Each rule needs an arrowhead at b, or a parent of y; a hub of circles has neither.
         if marks[y][b] != CIRCLE or not (into[b] or marks[b][y] == ARROW):
             continue
+        deadline.check()
         if _must_point_at(marks, y, b, into[b]):
             marks[y][b] = ARROW
         elif path := discriminating_path(marks, b, y):
@@ -114,6 +113,7 @@ def _place_tails(marks: Marks, c: int, depth: list[int]) -> bool:
     for v, w in queue:
         leads.setdefault(v, []).append(w)
         if v not in waiting:
+            deadline.check()
             waiting[v] = [u for u, mark in marks[v].items() if mark != ARROW and depth[u] >= lowest]
         at_w, certain, shielded = marks[w], marks[w][v] == TAIL, []
         for u in waiting[v]:

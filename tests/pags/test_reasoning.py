@@ -103,6 +103,13 @@ def test_counting_stops_at_its_budget_but_listing_goes_on():
     assert len({mag for mag in islice(rp.mags(), 20) if mag.is_mag()}) == 20
 
 
+def test_a_hub_too_large_to_encode_is_refused_before_any_clause(monkeypatch):
+    monkeypatch.setattr(MagCnf, "_forbid_two_tails", None)
+    star = kd.Pag([(0, "o-o", leaf) for leaf in range(1, 7000)])
+    with pytest.raises(kd.LimitExceeded, match="20,000,000"):
+        kd.restrict(star, "0 -> 1").essential()
+
+
 def test_a_large_tree_has_one_source_or_one_bidirected_edge():
     rng = random.Random(0)
     parent = {node: rng.randrange(node) for node in range(1, 400)}

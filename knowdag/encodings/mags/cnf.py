@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from knowdag.encodings.formulas import Formulas
@@ -23,6 +24,8 @@ class MagCnf(Formulas):
 
     def __init__(self, graph: Mixed, pag: Mixed | None) -> None:
         super().__init__(graph.neighbours(), len(graph.circles))
+        # Two circles at a node take about one clause, so a graph far too large is refused at once.
+        self._check(sum(n * (n - 1) // 2 for n in Counter(a for a, _ in graph.circles).values()))
         self.graph = graph
         self._seen: dict[Edge, int] = {}
         self._seeable: dict[int, set[int]] = {}
