@@ -84,11 +84,11 @@ def _decode(raw: bytes, file: str, encoding: str | None) -> str:
         if raw.startswith(signature):
             raise ParseError(f"this is not text but {kind}", file)
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(raw[:4096])
+    known = marked or encoding or _unmarked_utf16(raw[:4096]) or _declared_by_xml(raw)
     try:
         return raw.decode(known or "utf-8")
     except LookupError:
-        raise InvalidInput(f"unknown encoding {encoding!r}") from None
+        raise InvalidInput(f"unknown encoding {known!r}") from None
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
     if known:
@@ -104,6 +104,11 @@ def _decode(raw: bytes, file: str, encoding: str | None) -> str:
     suggestion = f" (it may be {guess.encoding})" if guess else ""
     advice = "save it as UTF-8, or give the encoding with encoding= or --encoding"
     raise ParseError(f"the text is not UTF-8{suggestion}; {advice}", file, line)
+
+
+def _declared_by_xml(raw: bytes) -> str | None:
+    declared = re.match(rb"""(?i)<\?xml[^>]{0,99}encoding=["'](?!utf|us-ascii)([\w-]+)""", raw)
+    return declared[1].decode() if declared else None
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

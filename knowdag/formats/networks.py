@@ -19,7 +19,7 @@ from knowdag.formats.builder import (
 from knowdag.formats.edge_columns import Described, add_described
 from knowdag.formats.writing import Outline
 from knowdag.model.errors import InvalidInput, ParseError, warn
-from knowdag.model.names import quote
+from knowdag.model.names import listing, quote
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -102,13 +102,16 @@ def collect_graphml(root: Element, file: str | None) -> GraphBuilder:
         else:
             continue
         SubElement(edge, space + "data", {"key": "own marks"}).text = arrow
-    if any(node.get("id") is None for node in root.iterfind(".//{*}node")):
+    listed = {node.get("id") for node in root.iterfind(".//{*}node")}
+    if None in listed:
         raise ParseError("a node lacks its id", file)
     if not space:
         root.set("xmlns", "http://graphml.graphdrawing.org/xmlns")
     graph = _parsed(
         lambda: networkx.parse_graphml(tostring(root), force_multigraph=True), "GraphML", file
     )
+    if unknown := [node for node in graph if node not in listed]:
+        warn(f"edges add nodes that are not listed: {listing(unknown)}", file)
     for_nodes, for_edges = (graph.graph.get(f"{kind}_default") for kind in ("node", "edge"))
     nodes = {node: _with_defaults(own, for_nodes) for node, own in graph.nodes(data=True)}
     edges = [(a, b, _with_defaults(own, for_edges)) for a, b, own in graph.edges(data=True)]

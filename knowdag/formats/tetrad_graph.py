@@ -210,6 +210,7 @@ def collect_json(fields: Any, file: str | None) -> GraphBuilder:
                 builder.hide(name(node))
             elif kind not in ("MEASURED", 0):
                 raise builder.error(f"the node {name(node)} is neither measured nor latent")
+        listed = len(builder.nodes)
         for edge in fields["edgesSet"]:
             ends = choice(edge["endpoint1"]), choice(edge["endpoint2"])
             # A bootstrap keeps the pairs that it did not join, for their frequencies.
@@ -221,6 +222,8 @@ def collect_json(fields: Any, file: str | None) -> GraphBuilder:
             "Tetrad's JSON needs nodes with a name, and an edgesSet with node1, node2, and "
             "endpoint1 and endpoint2 of TAIL, ARROW or CIRCLE"
         ) from None
+    if unknown := list(builder.nodes)[listed:]:
+        warn(f"edges add nodes that are not listed: {listing(unknown)}", file)
     return builder
 
 

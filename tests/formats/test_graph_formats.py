@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import knowdag as kd
-from knowdag.formats.graph_files import read_any, read_pag
-from knowdag.formats.text import parse_pag
+from knowdag import parse_pag, read_pag
+from knowdag.formats.graph_files import read_any
 from tests.formats.samples import COLLIDER, NAMED, UNNAMED, npy, tetrad_json
 
 quiet = pytest.mark.filterwarnings("ignore::knowdag.KnowdagWarning")
@@ -187,6 +187,27 @@ def test_refused_by_name(content, reason, saved):
 def test_other_text_never_becomes_odd_names(text, saved):
     with pytest.raises(kd.ParseError):
         kd.read_graph(saved(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        tetrad("a;b;c", "a --> d"),
+        tetrad_json(dict.fromkeys("abcd", "MEASURED"), [("a", "TAIL", "ARROW", "d")]).replace(
+            '"name": "d"', '"name": "e"', 1
+        ),
+        graphml('<edge source="a" target="d"/>'),
+    ],
+)
+def test_an_undeclared_node_gets_a_warning(text, saved):
+    with pytest.warns(kd.KnowdagWarning, match=r"not listed: [de]$"):
+        kd.read_graph(saved(text))
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+def test_xml_declares_its_encoding(encoding, saved):
+    text = NAMED["tetrad xml"].replace("UTF-8", encoding).replace("rain", "血压")
+    assert kd.read_graph(saved(text.encode(encoding))) == COLLIDER.relabel({"rain": "血压"})
 
 
 def test_a_hyphen_outside_quotes_gets_a_warning(saved):

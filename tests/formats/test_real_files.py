@@ -55,6 +55,18 @@ def test_hidden_variables(files, name, edge):
         kd.read_graph(files / name)
 
 
+def test_a_pag_from_tetrad(files):
+    path = files / "tetrad_graph_sachs_pag_properties.txt"
+    assert kd.read_pag(path) == kd.Pag(
+        re.findall(r"(?m)^\d+\. (\S+) (\S+) (\S+)", path.read_text())
+    )
+
+
+def test_m_bias_has_two_hidden_causes(files):
+    right = kd.parse_graph("D <- U_D_Z -> Z <- U_E_Z -> E -> D; hidden: U_D_Z, U_E_Z")
+    assert kd.read_graph(files / "dagitty_M-bias.txt") == right
+
+
 @pytest.mark.parametrize("name", ["dagitty_Shrier_2008.txt", "dot_cause2e_sprinkler.dot"])
 def test_dot_and_dagitty(files, name):
     arcs = re.findall(r'(?m)^\s*("[^"]+"|\w+) -> ("[^"]+"|\w+)', (files / name).read_text())
