@@ -21,7 +21,6 @@ from benchmarks import inputs, ours, rows
 from benchmarks.measure import SECONDS_ALLOWED, Measurement, measure
 
 DOCS = Path(__file__).parents[1] / "docs"
-_PLOTTED_SIZES = (1000, 3000, 10000, 30000, 100000)
 _PACKAGES = ("pgmpy", "causal-learn", "cliquepicking", "clingo", "python-sat", "numpy")
 
 
@@ -91,29 +90,6 @@ def _lacks_input(row: rows.Row) -> bool:
     return inputs.needs_shared(graph) and not inputs.SHARED.is_dir()
 
 
-def _plot() -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 3.4), layout="constrained")
-    titles = {
-        "consistent": "restrict and is_consistent",
-        "decompose": "restrict, mpdag and residual",
-    }
-    for axes, (what, title) in zip(figure.subplots(1, 2, sharey=True), titles.items(), strict=True):
-        for shape, marker in zip(rows.SHAPES, "os^", strict=True):
-            found = [measure((ours.query, what, f"{shape}:{n}", "clauses")) for n in _PLOTTED_SIZES]
-            axes.loglog(
-                _PLOTTED_SIZES, [m and m.seconds for m in found], marker=marker, label=shape
-            )
-        axes.loglog(
-            _PLOTTED_SIZES, [n / 1e6 for n in _PLOTTED_SIZES], ":", color="grey", label="linear"
-        )
-        axes.set(title=title, xlabel="nodes, with a clause for every ten")
-    figure.axes[0].set_ylabel("seconds")
-    figure.axes[0].legend()
-    figure.savefig(DOCS / "images" / "scaling.png", dpi=100)
-
-
 def _machine() -> str:
     details = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
@@ -152,8 +128,6 @@ def main(arguments: list[str]) -> None:
         if "--save" in arguments:
             _save("machine", _machine())
             _save(name, "\n".join(lines))
-            if name == "growth":
-                _plot()
 
 
 if __name__ == "__main__":

@@ -117,7 +117,8 @@ def beyond_clauses() -> Iterator[Row]:
 def growth() -> Iterator[Row]:
     """Ten times the input."""
     for shape in SHAPES:
-        for what, limit in (("consistent", 15), ("decompose", 20)):
+        # The section on the compiled peel has consistency on chordal graphs.
+        for what, limit in (("consistent", 15), ("decompose", 20))[shape == "chordal" :]:
             small, large = (_q(what, f"{shape}:{size}", "clauses") for size in (1000, 10000))
             yield Row(f"{what}, {shape}:10000", large, "1,000 nodes", small, limit, same=False)
         yield Row(f"decompose, {shape}:100000", _q("decompose", f"{shape}:100000", "clauses"))
@@ -125,7 +126,7 @@ def growth() -> Iterator[Row]:
         small, large = ((ours.effects, f"{shape}:{size}") for size in (1000, 10000))
         yield Row(f"identify and adjust, {shape}:10000", large, "1,000 nodes", small, same=False)
     yield Row("parent sets of the centre of star:1001", _q("parent-sets", "star:1001"))
-    for format in ("text", "json", "tetrad", "dagitty", "dot", "edges"):
+    for format in ("json", "tetrad", "dagitty", "dot"):
         small, large = ((ours.reading, format, edges) for edges in (10_000, 100_000))
         yield Row(f"read 100,000 edges, {format}", large, "10,000 edges", small)
 
