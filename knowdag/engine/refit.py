@@ -174,6 +174,8 @@ def _bic(
         if all(categories):
             weight = float(penalty or 1)
             return CategoricalBic(table, weight), f"categorical BIC, penalty {weight:g}", notes
+        if many := [c.name for c in table.columns.values() if 2 * len(c.levels or ()) > table.rows]:
+            raise InvalidInput(f"too many categories for {table.rows:,} rows, in {listing(many)}")
         found, kind = moments.of_table(table), "mixed" if any(categories) else kind
     else:
         found = checked_moments(source, graph, nodes, sample_size)

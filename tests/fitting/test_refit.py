@@ -181,6 +181,7 @@ def test_at_any_timeout_the_statements_hold_or_nothing_is_returned(monkeypatch):
     [
         (None, {"links": "keep"}, "needs a graph"),
         (None, {"links": "all"}, "links must be one of"),
+        (None, {"categorical": "A"}, "too many categories for 1,000 rows, in A"),
         (None, {"penalty": 0}, "penalty"),
         (None, {"score": "bic"}, "score must be a function"),
         (None, {"knowledge": "A -> Z"}, "no node Z"),
