@@ -224,12 +224,12 @@ def translate_plain(
             names.extend(_in_any_order(heads))
         ends[place] = len(names)
     # In a loop of their own, the lookups wait for memory together: twice as fast.
-    numbers = [index.get(name) for name in names]
+    numbers = [index.get(name, -1) for name in names]
     demands: list[Demand | None] = []
     start = 0
     for place in range(len(ends)):
         own = numbers[start + 1 : ends[place]]
-        if start == ends[place] or numbers[start] is None or None in own:
+        if start == ends[place] or numbers[start] < 0 or -1 in own:
             demands.append(None)
         else:
             demands.append(new(Demand, (_reduced(flat, compelled, numbers[start], own), ())))
