@@ -74,6 +74,10 @@ def test_an_empty_or_hard_class_has_no_shares():
             query()
     with pytest.raises(kd.LimitExceeded, match="2,000 steps"):
         kd.restrict(*tangled_clique(), budget=2000).shares()
+    wide = kd.restrict(complete(120), budget=5000)
+    assert wide.count() == math.factorial(120)
+    with pytest.raises(kd.LimitExceeded, match="too much memory"):
+        wide.shares()
 
 
 def test_sampled_rows_are_the_samples_in_any_batches():

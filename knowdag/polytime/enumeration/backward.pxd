@@ -18,6 +18,9 @@ cdef class BackwardPass:
     )
     cpdef dict forward(self, int whole)
 
+    @cython.locals(flowers=Flowers, tree=CliqueTree, nodes=list, node=int)
+    cdef _charge(self, int whole)
+
     @cython.locals(
         flowers=Flowers, tree=CliqueTree, flow=list, edges=Rows, stem=int, first=int, stop=int,
         term=int, clique=int, slot=int, turn=int, edge=int, inner=int, onward=int,

@@ -12,7 +12,7 @@ from functools import lru_cache
 from math import perm
 
 from knowdag.model.pdag import Edge
-from knowdag.polytime.enumeration.budget import Budget
+from knowdag.polytime.enumeration.budget import BITS_PER_STEP, Budget
 from knowdag.polytime.enumeration.clique_orders import CliqueRules
 from knowdag.polytime.enumeration.clique_picking import Flowers
 from knowdag.polytime.enumeration.parts import factorial
@@ -37,6 +37,7 @@ class BackwardPass:
         self._pairs: dict[tuple[tuple[int, ...], CliqueRules, int], dict[Edge, int]] = {}
         for whole in flowers.wholes():
             self._mass[whole.number] = whole.count
+            self._charge(whole.number)
         for flower in range(len(flowers.counts) - 1, -1, -1):
             if self._mass[flower]:
                 self._pass_on(flower, self._mass[flower] // flowers.counts[flower])
@@ -62,6 +63,14 @@ class BackwardPass:
                         forward[b, a] = dags
                 tree.tick(place)
         return forward
+
+    def _charge(self, whole: int) -> None:
+        """Each edge gets a number as long as the count, so charge that memory before it fills."""
+        flowers, tree = self._flowers, self._flowers.tree
+        if steps := flowers.counts[whole].bit_length() // BITS_PER_STEP:
+            nodes = flowers.nodes(whole)
+            edges = sum([tree.earlier.end[node] - tree.earlier.start[node] for node in nodes])
+            self._budget.account("component", flowers.named(nodes)).spend(steps * edges)
 
     def _pass_on(self, flower: int, outside: int) -> None:
         """``outside`` counts the ways to direct all that is not in the flower."""

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from knowdag.model import deadline
 
 DEFAULT_BUDGET = 10_000_000
+BITS_PER_STEP = 512
 
 
 class OutOfBudget(Exception):

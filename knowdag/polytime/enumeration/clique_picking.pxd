@@ -55,6 +55,9 @@ cdef class Flowers:
 
     cdef list own_nodes(self, int flower, int clique)
 
+    @cython.locals(first=int, term=int, clique=int, nodes=list)
+    cdef list nodes(self, int flower)
+
     cdef orders(self, int flower, int clique)
 
     @cython.locals(

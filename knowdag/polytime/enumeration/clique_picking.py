@@ -13,14 +13,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from knowdag.model.flat import Ints, Rows, ints
-from knowdag.polytime.enumeration.budget import Account, Budget
+from knowdag.polytime.enumeration.budget import BITS_PER_STEP, Account, Budget
 from knowdag.polytime.enumeration.clique_orders import CliqueRules
 from knowdag.polytime.enumeration.clique_tree import CliqueTree
 from knowdag.polytime.enumeration.parts import Orders, Part, Term, factorial, free_orders
 from knowdag.polytime.peeling import Dcc
 
-_BITS_PER_STEP = 512
-_SMALLEST_CHARGED = 1 << (_BITS_PER_STEP - 1)
+_SMALLEST_CHARGED = 1 << (BITS_PER_STEP - 1)
 
 
 class Flowers:
@@ -186,7 +185,7 @@ class Flowers:
                 largest = ways
             self.tree.tick(16 + self.first_border[inner + 1] - self.first_border[inner])
             if (turn + 1) % links == 0 and largest >= _SMALLEST_CHARGED:
-                self._charge(self.stem[flower], largest.bit_length() // _BITS_PER_STEP * links)
+                self._charge(self.stem[flower], largest.bit_length() // BITS_PER_STEP * links)
 
     def _charge(self, stem: int, steps: int) -> None:
         """Charge a component for the memory that its partial counts fill."""
@@ -225,6 +224,15 @@ class Flowers:
         """Return a clique without the flower's parents."""
         parents = self.tree.separator[self.stem[flower]]
         return [node for node in self.tree.nodes(clique) if not self.tree.colour[node] & parents]
+
+    def nodes(self, flower: int) -> list[int]:
+        """Return all of a flower's nodes."""
+        first = self.first_term[flower]
+        nodes = self.own_nodes(flower, self.cliques[first])
+        for term in range(first + 1, self.first_term[flower + 1]):
+            clique = self.cliques[term]
+            nodes += self.tree.nodes(clique)[self.tree.width[clique] :]
+        return nodes
 
     def orders(self, flower: int, clique: int) -> Orders:
         """Return the orders with which a clique can start a flower."""

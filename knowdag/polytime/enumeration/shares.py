@@ -17,6 +17,8 @@ from knowdag.polytime.enumeration.budget import Budget
 from knowdag.polytime.enumeration.clique_picking import Flower, Flowers
 from knowdag.polytime.enumeration.parts import Part, Sum
 
+_VALUES_PER_CHECK = 256
+
 
 def edge_shares(root: Sum, budget: Budget) -> dict[Edge, Fraction]:
     """Map each edge (a, b) of a non-empty class, with a < b, to the share of DAGs with a -> b."""
@@ -27,7 +29,11 @@ def edge_shares(root: Sum, budget: Budget) -> dict[Edge, Fraction]:
     for factor in factors:
         # Each factor keeps its own denominator, and what all its edges share is taken out once.
         forward = _forward_dags(factor, passes, budget)
-        common = gcd(factor.count, *forward.values())
+        common = factor.count
+        values = list(forward.values())
+        for start in range(0, len(values), _VALUES_PER_CHECK):
+            deadline.check()
+            common = gcd(common, *values[start : start + _VALUES_PER_CHECK])
         total, reduced = factor.count // common, {0: never, factor.count: always}
         for edge, dags in forward.items():
             share = reduced.get(dags)

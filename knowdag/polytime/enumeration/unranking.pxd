@@ -65,9 +65,7 @@ cdef class _Reader:
     @cython.locals(radix=int, size=int, way=int)
     cdef bint _make_room(self, int flower) except -1
 
-    @cython.locals(
-        flowers=Flowers, size=int, first=int, term=int, clique=int, node=int, offset=int, nodes=list
-    )
+    @cython.locals(flowers=Flowers, size=int, node=int, offset=int)
     cdef _remember(self, int flower, int index, int end)
 
     @cython.locals(

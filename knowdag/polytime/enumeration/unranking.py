@@ -247,12 +247,7 @@ class _Reader:
         """Place a flower, and keep its order. The first node marks that as whole, so it is last."""
         flowers, size = self._flowers, self._flowers.size[flower]
         self.place([(flower, index, end)], False)
-        first = flowers.first_term[flower]
-        nodes = flowers.own_nodes(flower, flowers.cliques[first])
-        for term in range(first + 1, flowers.first_term[flower + 1]):
-            clique = flowers.cliques[term]
-            nodes += flowers.tree.nodes(clique)[flowers.tree.width[clique] :]
-        for node in flowers.named(nodes):
+        for node in flowers.named(flowers.nodes(flower)):
             self._digits[self._position[self._base + node] - end + size] = node
         for offset in range(size - 1, -1, -1):
             self._ways[self._first_way[flower] + index * size + offset] = self._digits[offset]
