@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 
 from knowdag.formats.builder import (
     ARROW,
@@ -38,11 +39,16 @@ _CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028\u2029]"
 _NOT_IN_DOT = re.compile(rf'{_CONTROLS}|\A%|(?<!\\)(?:\\\\)*\\(?="|\Z)')
 _NOT_IN_DAGITTY = re.compile(rf"{_CONTROLS}|\\\Z")
 _NOT_PLAIN = re.compile(r"[^ A-Za-z0-9_.-]")
+# Version 0.1 escaped names as C does, which neither tool undoes. Its layout gives it away.
+_OLD_NAME = r'"(?:[^"\\\n]|\\["\\nr])*"'
+_OLD_NODE = re.compile(rf"  {_OLD_NAME}(?: \[label={_OLD_NAME}\])?")
+_OLD_EDGE = re.compile(rf"  ({_OLD_NAME}) -[->] ({_OLD_NAME})(?: \[dir=none\])?")
+_OLD_ESCAPES = {"n": "\n", "r": "\r"}
 
 
 def collect(text: str, file: str | None) -> GraphBuilder:
     """The marks of an edge are its ``arrowtail`` and ``arrowhead``, where it has them."""
-    parsed, builder = Parsed(text, file), GraphBuilder(file)
+    parsed, builder = Parsed(_migrated(text), file), GraphBuilder(file)
     kinds = (parsed.kind, parsed.settings.get("class"))
     builder.declared = next((kind for kind in kinds if kind in ("mag", "pag")), None)
     names = _names(parsed.nodes)
@@ -70,6 +76,24 @@ def collect(text: str, file: str | None) -> GraphBuilder:
         else:
             builder.edge(names[edge.tail], *_marks(edge), names[edge.head])
     return builder
+
+
+def _migrated(text: str) -> str:
+    """Respell the names with escapes in a file that version 0.1 wrote."""
+    first, *rows = text.split("\n") if "\\" in text else [""]
+    if first not in ("digraph {", "dag {", "pdag {") or rows[-2:] != ["}", ""]:
+        return text
+    nodes = list(takewhile(_OLD_NODE.fullmatch, rows))
+    edges = [_OLD_EDGE.fullmatch(row) for row in rows[len(nodes) : -2]]
+    ids = {re.findall(_OLD_NAME, row)[0]: f"n{number}" for number, row in enumerate(nodes)}
+    if not all(edge and {*edge.groups()} <= ids.keys() for edge in edges):
+        return text
+    declared = []
+    for quoted, node in ids.items():
+        name = re.sub(r"\\(.)", lambda escape: _OLD_ESCAPES.get(escape[1], escape[1]), quoted[1:-1])
+        declared.append(f'{node} [{_TRUE_NAME}="={percent_encoded(name, _NOT_PLAIN)}"]')
+    linked = (re.sub(_OLD_NAME, lambda name: ids[name[0]], row) for row in rows[len(nodes) :])
+    return "\n".join([first, *declared, *linked])
 
 
 def _names(nodes: Mapping[str, tuple[Attributes, int]]) -> dict[str, str]:
@@ -149,6 +173,8 @@ def _stand_ins(names: list[str], dagitty: bool) -> dict[str, str]:
     reserved = ("node", "graph", "") if dagitty else ("",)
     # Spelling these out marks the file as ours, so that they are not read as one node.
     stand_ins = {name: name for name in look_alikes(names)}
+    # Nor must a backslash be taken for an escape of version 0.1.
+    stand_ins |= {name: name for name in names if re.search(r'\\["\\nr]', name)}
     taken = set(names)
     for name in names:
         if name in reserved or unsafe.search(name):

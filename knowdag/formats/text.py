@@ -8,7 +8,6 @@ from itertools import chain
 
 from knowdag.formats import builder, lone_names
 from knowdag.formats.builder import GraphBuilder
-from knowdag.formats.knowledge_text import parse_knowledge as parse_knowledge
 from knowdag.formats.tokens import END, WORD, Item, items, plain_lines, require_text
 from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered

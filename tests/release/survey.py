@@ -24,6 +24,8 @@ EVERY_KIND = (
     "X ~> Y @ 2; Y !~> X; A !-> X @ certain; X -> any(A, B); tiers: X < Y; order: X < A, Y\n"
     "root: X; leaf: Y; X -> A or X -> B or not (A -> B and B -> Y); X -> B => X ~> Y"
 )
+ODD_GRAPH = [("back\\slash", 'a "b"'), ("end\\", "two\nlines")], [("a&b", "end\\"), ("x y", "=1")]
+GRAPH_FORMATS = ("text", "json", "tetrad", "dagitty", "dot", "edges")
 COVARIANCE = [[2, 1, 1, 1], [1, 2, 1, 1], [1, 1, 2, 1], [1, 1, 1, 3]]
 COMMANDS = [
     "check -k X~>Y --redundant",
@@ -226,6 +228,7 @@ def write(folder):
         for rc in [kd.restrict(g, k)]
     ]
     parts = {
+        "graph_files": {f: kd.format_graph(kd.Graph(*ODD_GRAPH), f) for f in GRAPH_FORMATS},
         "signatures": signatures(),
         "flags": flags(),
         "json_keys": {line: json_keys(line) for line in [*COMMANDS, "crosscheck --cases 1"]},

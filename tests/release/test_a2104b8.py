@@ -70,3 +70,8 @@ def test_dags_keep_their_numbers_and_seeds_their_samples():
     for number, (nodes, arcs, lines, knowledge, expected) in pinned("numbering").items():
         rc = kd.restrict(kd.Graph(arcs, lines, nodes), knowledge)
         assert survey.numbering(rc) == expected, number
+
+
+@pytest.mark.parametrize("format", pinned("graph_files"))
+def test_graph_files_with_odd_names_open_whole(format, saved):
+    assert kd.read_graph(saved(pinned("graph_files")[format])) == kd.Graph(*survey.ODD_GRAPH)
