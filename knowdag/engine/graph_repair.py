@@ -105,12 +105,12 @@ class GraphRepair(Report):
     def _given_up(self, final: Graph) -> list[str]:
         rows = []
         for a, b in self.lost_arrowheads:
-            was = "<->" if (b, a) in self.original.directed else "->"
+            was = " (both ends had an arrowhead)" if (b, a) in self.original.directed else ""
             tail, head = (b, a) if (b, a) in final.directed else (a, b)
             now = f"{quote(tail)} -- {quote(head)}"
             if (tail, head) in final.directed:
                 now = f"{quote(tail)} -> {quote(head)}{self._by(tail, head)}"
-            rows.append(f"{quote(a)} {was} {quote(b)} is now {now}")
+            rows.append(f"{quote(a)} -> {quote(b)} is now {now}{was}")
         return rows
 
     def _by(self, tail: Any, head: Any) -> str:

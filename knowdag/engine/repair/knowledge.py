@@ -32,7 +32,7 @@ _OTHER_WAYS = """\
 {} dropped whole, though only a piece may be at fault. Other ways:
   drop only the pieces that offend: --split, or repair(split=True)
   keep the knowledge, and turn arrows: --fix-graph --certain, or repair_graph(certain=True)
-  keep the knowledge, and ask the data: knowdag refit, or refit()"""
+  keep the knowledge, and ask the data (not for a PAG): knowdag refit, or refit()"""
 
 
 class Repair(Report, Generic[H]):
