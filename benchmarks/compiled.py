@@ -46,7 +46,7 @@ def decompose_huge(size: int) -> Timed:
             if node % 2:
                 cliques.append((*parents, node))
             if node % 10 == 0:
-                knowledge.append(kd.Clause(parents[0], [node, *parents[1 : rng.randint(2, 3)]]))
+                knowledge.append(kd.Clause(parents[0], [node, *parents[1 : rng.randint(1, 3)]]))
             yield from ((parent, node) for parent in parents)
 
     def decompose(_: None) -> tuple[kd.Graph, int]:

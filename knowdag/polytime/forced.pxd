@@ -51,6 +51,9 @@ cpdef Forced forced_edges(graph, clauses)
 @cython.locals(edges=cython.longlong, pairs=cython.longlong, width=cython.longlong, node=int)
 cdef bint _is_dense(Rows earlier) except -1
 
+@cython.locals(copy=Forced, rows=Rows, place=int, shift=int, slot=int)
+cdef _sweep_renumbered(FlatChordal graph, list clauses, Forced forced)
+
 @cython.locals(step=int)
 cdef list _with_parents(Peeler peeler)
 

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from knowdag.model import deadline
 from knowdag.model.chordal import Chordal
 from knowdag.model.elimination import FlatChordal, from_earlier
-from knowdag.model.flat import Edges, Ints, Rows, copied, edges_of, grouped, ints, ints_of
+from knowdag.model.flat import Edges, Ints, Rows, copied, edges_of, grouped, ints, ints_of, listed
 from knowdag.model.pdag import Edge, Pdag
 from knowdag.polytime.peeling import Dcc, Peeler
 
 _WIDEST_CLIQUES_FOR_MEEKS_RULES = 100
+_MOST_NODES_SWEPT_IN_PLACE = 20_000
 
 
 class Forced:
@@ -174,7 +175,9 @@ def forced_edges(graph: Chordal, clauses: Sequence[Dcc]) -> Forced:
             swept.append(clause)
         else:
             edges.append(clause)
-    if swept:
+    if swept and flat.size > _MOST_NODES_SWEPT_IN_PLACE:
+        _sweep_renumbered(flat, swept, forced)
+    elif swept:
         _sweep(graph, swept, forced)
     if edges:
         _close_under_meeks_rules(graph, edges, forced)
@@ -197,6 +200,20 @@ def _sweep(graph: Chordal, clauses: list[Dcc], forced: Forced) -> None:
     nodes = _with_parents(peeler)
     peeler.restart(nodes)
     peeler.sweep([(node,) for node in nodes], lambda turn: _record(peeler, nodes[turn], forced))
+
+
+def _sweep_renumbered(graph: FlatChordal, clauses: list[Dcc], forced: Forced) -> None:
+    """Sweep a copy numbered along the search, in which siblings lie close in memory."""
+    position = listed(graph.position)
+    copy = Forced(graph.induced(graph.order))
+    renumbered = [(position[t], tuple([position[h] for h in heads])) for t, heads in clauses]
+    _sweep(Chordal(copy.graph), renumbered, copy)
+    rows = copy.graph.earlier
+    for place in range(graph.size):
+        shift = graph.earlier.start[graph.order[place]] - rows.start[place]
+        for slot in range(rows.start[place], rows.end[place]):
+            forced.ways[slot + shift] = copy.ways[slot]
+    forced.count = copy.count
 
 
 def _with_parents(peeler: Peeler) -> list[int]:

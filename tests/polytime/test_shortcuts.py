@@ -134,6 +134,17 @@ def test_the_sweep_for_dense_graphs_agrees_with_meeks_rules(monkeypatch):
             assert kd.restrict(graph, knowledge).mpdag() == closed
 
 
+def test_the_sweep_of_a_renumbered_copy_finds_the_same(monkeypatch):
+    for seed in SEEDS:
+        graph, knowledge = orders.case(seed)
+        in_place = kd.restrict(graph, knowledge)
+        expected = in_place.mpdag(), in_place.count()
+        with monkeypatch.context() as patch:
+            patch.setattr(forced, "_MOST_NODES_SWEPT_IN_PLACE", 0)
+            rc = kd.restrict(graph, knowledge)
+            assert (rc.mpdag(), rc.count()) == expected
+
+
 def test_a_hub_with_more_pairs_of_siblings_than_32_bits_hold():
     leaves = 70_000
     rc = kd.restrict(kd.Graph((), ((0, leaf) for leaf in range(1, leaves + 1))), kd.Direct(1, 0))
