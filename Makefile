@@ -32,10 +32,15 @@ build/baseline: | $(BIN)/python
 CROSSCHECK := $(BIN)/knowdag crosscheck --jobs $(JOBS)
 NETWORKS := $(addprefix --graph ,$(wildcard $(KNOWDAG_SHARED)/networks/*.txt))
 campaign: $(VENV)/installed-plot compile
+	$(CROSSCHECK) --cases 1000000 --seed 4 --backend auto --query consistent --query mpdag --query count
 	$(CROSSCHECK) --exhaustive 5
 	$(CROSSCHECK) --cases 25000 --seed 1
 	$(CROSSCHECK) --cases 500 --seed 2 --nodes 30 100
+	$(CROSSCHECK) --cases 100 --seed 5 --nodes 300 300 --backend auto
 	$(if $(NETWORKS),$(CROSSCHECK) --cases 84 --seed 3 $(NETWORKS),@echo "skipped the networks: set KNOWDAG_SHARED")
+	$(CROSSCHECK) --cases 2000 --seed 6 --query sequences
+	$(CROSSCHECK) --family pag --exhaustive 4
+	$(CROSSCHECK) --family pag --cases 10000
 
 # Every target does this first, so that an old build never hides an edit.
 compile: $(VENV)/installed-plot

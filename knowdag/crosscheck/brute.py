@@ -11,6 +11,8 @@ from knowdag.model.graph import Graph
 from knowdag.model.numbered import Pair
 
 Dag = frozenset[Pair]
+_Partial = tuple[Dag, list[int]]
+"""Some arcs, and for each node a bit for itself and for each node that they lead it to."""
 
 
 def descendants(dag: Iterable[Pair], node: Any) -> set[Any]:
@@ -36,18 +38,24 @@ def v_structures(arcs: Iterable[Pair], skeleton: Iterable[Pair]) -> set[tuple[An
 def extensions(graph: Graph) -> list[Dag]:
     """Return the DAGs that keep the graph's skeleton, directed edges and v-structures."""
     adjacent = {frozenset(edge) for edge in (*graph.directed, *graph.undirected)}
+    number = {node: place for place, node in enumerate(graph.nodes)}
 
-    def with_arc(dags: list[Dag], tail: Any, head: Any) -> list[Dag]:
-        colliding = {(a, head) for a in graph.nodes if frozenset((a, tail)) not in adjacent}
-        fitting = (dag for dag in dags if dag.isdisjoint(colliding))
-        return [dag | {(tail, head)} for dag in fitting if tail not in descendants(dag, head)]
+    def with_arc(partials: list[_Partial], tail: Any, head: Any, *, given: bool) -> list[_Partial]:
+        strangers = (a for a in graph.nodes if frozenset((a, tail)) not in adjacent)
+        colliding = set() if given else {(a, head) for a in strangers}
+        bit, place = 1 << number[tail], number[head]
+        return [
+            (dag | {(tail, head)}, [r | reach[place] if r & bit else r for r in reach])
+            for dag, reach in partials
+            if not reach[place] & bit and dag.isdisjoint(colliding)
+        ]
 
-    if any(node in descendants(graph.directed, node) for node in graph.nodes):
-        return []
-    dags = [frozenset(graph.directed)]
+    partials: list[_Partial] = [(frozenset(), [1 << place for place in number.values()])]
+    for a, b in graph.directed:
+        partials = with_arc(partials, a, b, given=True)
     for a, b in graph.undirected:
-        dags = with_arc(dags, a, b) + with_arc(dags, b, a)
-    return dags
+        partials = with_arc(partials, a, b, given=False) + with_arc(partials, b, a, given=False)
+    return [dag for dag, _ in partials]
 
 
 def holds(statement: st.Statement, dag: Dag) -> bool:

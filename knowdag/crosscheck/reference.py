@@ -31,7 +31,7 @@ class Reference:
             len(graph.nodes) <= _MOST_NODES_FOR_BRUTE_FORCE
             and len(graph.undirected) <= _MOST_OPEN_EDGES_FOR_BRUTE_FORCE
         )
-        self._holding: dict[Statement, set[brute.Dag]] = {}
+        self._holding: dict[Statement, dict[brute.Dag, bool]] = {}
 
     @cached_property
     def extensions(self) -> list[brute.Dag]:
@@ -49,24 +49,28 @@ class Reference:
             other.extensions, other._holding = self.extensions, self._holding
         return other
 
-    def _satisfying(self, statements: Iterable[Statement]) -> set[brute.Dag]:
-        dags = set(self.extensions)
+    def _satisfying(
+        self, statements: Iterable[Statement], among: Iterable[brute.Dag]
+    ) -> list[brute.Dag]:
+        dags = list(among)
         for statement in statements:
-            if statement not in self._holding:
-                self._holding[statement] = set(brute.satisfying(self.extensions, [statement]))
-            dags &= self._holding[statement]
+            known = self._holding.setdefault(statement, {})
+            known.update({dag: brute.holds(statement, dag) for dag in dags if dag not in known})
+            dags = [dag for dag in dags if known[dag]]
         return dags
 
     def can_hold(self, statements: Sequence[Statement]) -> bool:
         """Whether some DAG of the graph satisfies the statements."""
         if self.is_small:
-            return bool(self._satisfying(statements))
+            return bool(self._satisfying(statements, self.extensions))
         return self._oracle.allows(statements)
 
     def follows(self, premises: Sequence[Statement], conclusions: Sequence[Statement]) -> bool:
         """Whether the conclusions hold in every DAG in which the premises do."""
         if self.is_small:
-            return self._satisfying(premises) <= self._satisfying(conclusions)
+            dags = self._satisfying(premises, self.extensions)
+            # One DAG is often enough to refute.
+            return all(self._satisfying(conclusions, some) == some for some in (dags[:2], dags))
         bare = [statement.weighted(1) for statement in conclusions]
         return not bare or not self.can_hold([*premises, Not(all_of(bare))])
 
@@ -83,8 +87,7 @@ class Reference:
     def dags(self) -> list[brute.Dag] | None:
         """The class, or None if it is too large to list."""
         if self.is_small:
-            members = self._satisfying(self.knowledge)
-            return [dag for dag in self.extensions if dag in members]
+            return self._satisfying(self.knowledge, self.extensions)
         listed = list(islice(self._oracle.add(self.knowledge).dags(), _MOST_DAGS_LISTED + 1))
         return [dag.directed for dag in listed] if len(listed) <= _MOST_DAGS_LISTED else None
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from functools import cached_property
 from itertools import permutations
 from numbers import Number
 from typing import Any
@@ -13,6 +12,7 @@ from knowdag.formats import frames, knowledge_tables, library_knowledge
 from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.formats.library_graphs import is_networkx
 from knowdag.formats.required import PAIR_MEANINGS, listed, require_few
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, NodeFinder, quote

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
 from knowdag.model import causal_mpdag, display, separation
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidGraph
 from knowdag.model.names import Node
 from knowdag.model.numbered import Numbered, Pair, number_edges

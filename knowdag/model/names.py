@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import cached_property
 from itertools import islice
 
+from knowdag.model.caching import cached_property
 from knowdag.model.errors import UnknownNode
 
 Node = Hashable
