@@ -93,3 +93,20 @@ def test_the_numbering_does_not_depend_on_what_was_asked_before():
     assert counted.sample(3) == listed.sample(3) == restrict(28, clauses, budget=20_000).sample(3)
     assert list(islice(counted.dags(), 3)) == first
     assert all(crosscheck.is_member(dag, counted.graph, counted.knowledge) for dag in first)
+
+
+@pytest.mark.parametrize(
+    ("seed", "by_index", "listed"),
+    [
+        (5, [12, 6, 26, 1], [14, 0, 26, 22]),  # Counted directly, in 97,482 steps.
+        (4, [10, 8, 12, 3], [10, 4, 22, 16]),  # Too slow for that, so decomposed.
+        (11, [23, 22, 19, 12], [27, 11, 25, 22]),  # 481,650 steps: listed by number.
+        (19, [13, 0, 17, 1], [28, 0, 26, 6]),  # 525,304 steps: listed without a count.
+    ],
+)
+def test_the_order_of_a2104b8_on_both_sides_of_each_threshold(seed, by_index, listed):
+    size = 26 + seed % 4
+    graph = kd.Graph((), [*combinations(range(size), 2), (0, size), (1, size), (size, size + 1)])
+    rc = kd.restrict(graph, [kd.Clause(*clause) for clause in sparse_order(size, 3, seed)])
+    dags = rc.dag_at(rc.count() // 3), next(islice(rc.dags(), 2, None))
+    assert [[len(dag.parents(node)) for node in range(4)] for dag in dags] == [by_index, listed]
