@@ -8,9 +8,9 @@ JOBS ?= 2
 .PHONY: demo test lint bench campaign compile uncompiled sanitized
 
 demo: $(VENV)/installed-plot compile
-	$(BIN)/knowdag decompose examples/sachs.txt examples/sachs_knowledge.txt
+	$(BIN)/knowdag refit examples/learned.txt examples/knowledge.txt --data examples/study.csv -o $(VENV)/demo.json
 	@echo
-	$(BIN)/knowdag count examples/sachs.txt examples/sachs_knowledge.txt
+	$(BIN)/knowdag effect $(VENV)/demo.json -x exercise -y pressure --data examples/study.csv --method optimal
 
 test: $(VENV)/installed-test $(VENV)/installed-interop compile
 	$(BIN)/pytest -n auto
