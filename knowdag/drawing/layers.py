@@ -21,7 +21,8 @@ def layers(size: int, arcs: Sequence[Edge], tiers: Sequence[Collection[int]]) ->
     items = {item: place for place, item in enumerate(sorted(set(key)))}
     ends = (sorted((items[key[a]], items[key[b]])) for a, b in arcs)
     joined = [(a, b) for a, b in ends if a != b]
-    last_tier, since = None, []
+    last_tier = None
+    since: list[int] = []
     for (_, number), item in items.items():
         joined += [] if last_tier is None else [(last_tier, item)]
         if number < len(tiers):

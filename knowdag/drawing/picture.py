@@ -11,7 +11,7 @@ from knowdag.drawing.geometry import NODE_HEIGHT, Point, beyond, length, pill
 from knowdag.drawing.layout import lay_out
 from knowdag.drawing.scene import CONFLICT, FORCED, GIVEN, Scene, require_drawable
 from knowdag.model import deadline
-from knowdag.model.mixed import ARROW, TAIL
+from knowdag.model.mixed import ARROW, TAIL, Mark
 
 _CLAUSE_KEY = "at least one of these points away"
 _SHARE_NOTE = "A share is that of the DAGs in which the edge points that way."
@@ -125,7 +125,7 @@ def _add_legend(lines: list[Line], labels: list[Label], scene: Scene) -> None:
         elif key in roles:
             lines.append(strokes.node((x + 17, y), 32, key, 15))
         else:
-            head = ARROW if key in (GIVEN, FORCED) else TAIL
+            head: Mark = ARROW if key in (GIVEN, FORCED) else TAIL
             lines += strokes.link([(x, y), (x + 34, y)], TAIL, head, key)
         labels.append(Label((x + 42, y), key, centred=False))
         x += 62 + text_width(key)

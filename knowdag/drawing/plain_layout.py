@@ -59,8 +59,8 @@ def _abscissas(row_of: list[int], room: list[float], chains: list[list[int]]) ->
     rows: list[list[int]] = [[] for _ in range(max(row_of, default=0) + 1)]
     above: list[list[int]] = [[] for _ in row_of]
     below: list[list[int]] = [[] for _ in row_of]
-    for item, row in enumerate(row_of):
-        rows[row].append(item)
+    for item, level in enumerate(row_of):
+        rows[level].append(item)
     for a, b in (step for chain in chains for step in pairwise(chain)):
         above[b].append(a)
         below[a].append(b)

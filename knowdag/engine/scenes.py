@@ -123,9 +123,9 @@ def brief(statements: Iterable[Statement], opening: str = "") -> list[str]:
 def with_changes(scene: Scene, graph: Graph | Pag, original: Graph | Pag) -> Scene:
     """Mark how the class that a scene shows, on ``graph``, differs from an earlier graph."""
     to = list(map(numbered_any(graph).find, original.nodes))
-    old = {}
+    old: dict[Edge, tuple[Mark, Mark]] = {}
     for (a, b), marks in marks_of(original).items():
-        old[min(to[a], to[b]), max(to[a], to[b])] = marks[:: 1 if to[a] < to[b] else -1]
+        old[min(to[a], to[b]), max(to[a], to[b])] = marks if to[a] < to[b] else marks[::-1]
     links = []
     for link in scene.links:
         marks, before = (link.at_a, link.at_b), old.pop((link.a, link.b), None)

@@ -38,13 +38,11 @@ def test_a_stale_inherited_answer_is_caught_shrunk_and_replayed(monkeypatch, tmp
 
 
 def test_a_timeout_that_leaves_a_wrong_answer_behind_is_caught(monkeypatch):
-    is_consistent = DagProblem.consistent.func
-
     def hasty(problem):
         if "verdict" not in vars(problem):
             problem.verdict = True
             deadline.check()
-            problem.verdict = is_consistent(problem)
+            problem.verdict = problem.solver.core(problem.solver.everything()) is None
         return problem.verdict
 
     monkeypatch.setattr(DagProblem, "consistent", property(hasty))

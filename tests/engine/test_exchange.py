@@ -68,5 +68,5 @@ def test_format_version_1_still_opens(tmp_path):
 
 
 def test_a_later_format_version_is_refused(saved):
-    with pytest.raises(kd.ParseError, match="version is 2"):
-        kd.load(saved('{"format": "knowdag", "version": 2, "graph": {}}'))
+    with pytest.raises(kd.ParseError, match="version is 3"):
+        kd.load(saved('{"format": "knowdag", "version": 3, "graph": {}}'))
