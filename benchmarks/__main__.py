@@ -60,10 +60,10 @@ def _line(row: rows.Row) -> str:
             cells[1] = _duration(own)
         ratio = own.seconds / (other.seconds if other else SECONDS_ALLOWED)
         is_peer = row.other[0] is not row.task[0] or name.startswith(("our", "networkx"))
-        verdict = ("" if other else "over ") + _ratio(ratio, is_peer)
+        verdict = ("" if other else "over ") + _ratio(ratio, is_peer and not row.own)
         cells[3:7] = name, _duration(other), f"{other.megabytes:.0f}" if other else "", verdict
         if row.limit:
-            bound = f"{1 / row.limit:g}× faster" if row.limit < 1 else f"≤ {row.limit:g}×"
+            bound = f"{1 / row.limit:.3g}× faster" if row.limit < 1 else f"≤ {row.limit:g}×"
             cells[7] = f"{bound}: {'met' if ratio <= row.limit else '**missed**'}"
     return f"| {' | '.join(cells)} |"
 

@@ -91,6 +91,7 @@ def samples_and_shares() -> Iterator[Row]:
             (ours.query, "count", name, "ancestral", 20),
             10 if name == "chordal:1000" else None,
             same=False,
+            own=True,
         )
 
 

@@ -49,6 +49,9 @@ def _line(title: str, timeout: float, repair: Callable[..., Any], most: float | 
 
 def repairs() -> Iterator[Row | str]:
     """Repair of learned graphs and of noisy knowledge."""
+    if not SHARED.is_dir():
+        yield "skipped: set KNOWDAG_SHARED"
+        return
     for title, task in (
         ("PC's output on 100 variables", (learned_graph, 100)),
         ("300 statements, 30% reversed, around a hub of 1,000", (noisy_hub, 1000)),

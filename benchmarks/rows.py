@@ -13,7 +13,8 @@ class Row(NamedTuple):
     """``same`` says that both sides must give the same answer; ``referee`` settles a dispute.
 
     ``limit`` is the target: the most that our time may be, as a multiple of the other's.
-    ``median`` compares the median times, not the best ones.
+    ``median`` compares the median times, not the best ones. ``own`` marks the other side as
+    another query of ours, and no rival.
     """
 
     title: str
@@ -24,6 +25,7 @@ class Row(NamedTuple):
     same: bool = True
     referee: Task | None = None
     median: bool = False
+    own: bool = False
 
 
 def _q(*arguments: object) -> Task:

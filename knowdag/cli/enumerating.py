@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from knowdag.cli.node_options import split
 from knowdag.cli.output import (
     YES,
     any_integer,
@@ -27,7 +28,7 @@ from knowdag.engine.problem import problem_of
 from knowdag.engine.restricted import RestrictedClass
 from knowdag.formats.json_format import graph_value
 from knowdag.model.errors import LimitExceeded
-from knowdag.model.graph import Graph
+from knowdag.model.graph import Graph, numbered
 from knowdag.model.pag import Pag
 from knowdag.model.statements import Direct
 
@@ -70,7 +71,7 @@ def count(problem: Problem, with_shares: bool) -> int:
 def next_question(problem: Problem, xs: Sequence[str], ys: Sequence[str], at_once: int) -> int:
     """Say what to ask an expert next; with -x and -y, to identify that effect."""
     rc = problem.restricted()
-    x, y = (_listed(names, rc.graph) or None for names in (xs, ys))
+    x, y = (split(names, numbered(rc.graph).find) or None for names in (xs, ys))
     question = rc.next_question(x, y, at_once=at_once)
     if question is None:
         if problem.as_json:
@@ -88,13 +89,6 @@ def next_question(problem: Problem, xs: Sequence[str], ys: Sequence[str], at_onc
         if not xs and at_once == 1 and not _LOPSIDED < share < 1 - _LOPSIDED:
             say("No single statement splits the class evenly; --at-once allows several edges.")
     return YES
-
-
-def _listed(names: Sequence[str], graph: Graph) -> list[str]:
-    """A comma separates nodes, unless it is part of a node's name."""
-    known = set(map(str, graph.nodes))
-    lists = ([name] if name in known else map(str.strip, name.split(",")) for name in names)
-    return [name for each in lists for name in each]
 
 
 def _share_value(share: Fraction) -> dict[str, Any]:

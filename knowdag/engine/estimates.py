@@ -84,11 +84,6 @@ class Estimator:
         """Whether the node has a column of categories."""
         return self.data is not None and node in self.data.nodes and self.data.is_categorical(node)
 
-    def for_set(self, zs: Sequence[int] | None) -> PossibleEffects:
-        """Return one row for the whole class: adjusted for ``zs``, or with None, exactly 0."""
-        plan = Plan() if zs is None else Plan(tuple(self.xs), (tuple(sorted(zs)),))
-        return self.for_cases([[plan] * len(self.ys)], [[]], [Fraction(1)])
-
     def for_cases(
         self,
         plans: Sequence[Sequence[Plan]],

@@ -65,10 +65,6 @@ class Decomposition(Blocks):
             parents.setdefault(head, []).append(tail)
         return parents
 
-    def directs(self, tail: int, head: int) -> bool:
-        """Whether the clauses force ``tail -> head``."""
-        return self.graph.flat.adjacent(tail, head) and self.forced.way(tail, head) > 0
-
     @cached_property
     def open_clauses(self) -> list[Dcc]:
         """The clauses that the MPDAG does not settle; none exactly if it is fully informative."""
