@@ -188,6 +188,8 @@ def timeouts() -> Iterator[str]:
         found = measure((until_timeout, name, size, timeout))
         seconds = found.median if found else math.inf
         verdict = "met" if seconds <= 2 * timeout else "**missed**"
+        if name.endswith("ASP") and seconds > 2 * timeout:
+            verdict += ": clingo's grounding cannot be stopped"
         yield f"| {name} | {size:,} | {timeout} s | {seconds:.2f} s | {verdict} |"
 
 

@@ -53,6 +53,7 @@ class ClingoSolver(Optimiser):
         control = clingo.Control(["--warn=none", *options])
         control.add("base", [], text)
         control.ground([("base", [])])
+        deadline.check()
         return control
 
     def _wait(self, handle: clingo.SolveHandle) -> None:
