@@ -13,7 +13,7 @@ demo: $(VENV)/installed-plot compile
 	$(BIN)/knowdag effect $(VENV)/demo.json -x exercise -y pressure --data examples/study.csv --method optimal
 
 test: $(VENV)/installed-test $(VENV)/installed-interop compile
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

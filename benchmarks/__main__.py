@@ -21,6 +21,7 @@ from benchmarks import inputs, ours, rows
 from benchmarks.measure import SECONDS_ALLOWED, Measurement, measure
 
 DOCS = Path(__file__).parents[1] / "docs"
+_RIVALS = ("our", "networkx", "pgmpy", "ciflypy")
 _PACKAGES = ("pgmpy", "causal-learn", "cliquepicking", "clingo", "python-sat", "numpy")
 
 
@@ -59,7 +60,7 @@ def _line(row: rows.Row) -> str:
             own, other = (m and replace(m, seconds=m.median) for m in (own, other))
             cells[1] = _duration(own)
         ratio = own.seconds / (other.seconds if other else SECONDS_ALLOWED)
-        is_peer = row.other[0] is not row.task[0] or name.startswith(("our", "networkx"))
+        is_peer = row.other[0] is not row.task[0] or name.startswith(_RIVALS)
         verdict = ("" if other else "over ") + _ratio(ratio, is_peer and not row.own)
         cells[3:7] = name, _duration(other), f"{other.megabytes:.0f}" if other else "", verdict
         if row.limit:
