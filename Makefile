@@ -59,8 +59,10 @@ sanitized: $(VENV)/installed-plot
 	$(COPY)
 	cd build/$@ && KNOWDAG_COMPILE=1 CFLAGS="-O1 -fsanitize=address" LDFLAGS=-fsanitize=address \
 		$(BIN)/python setup.py --quiet build_ext --inplace --debug
-	cd build/$@ && LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc $(BIN)/python -m knowdag crosscheck --jobs $(JOBS) --cases 2000
+	cd build/$@ && export LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
+		ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc && \
+		$(BIN)/python -m knowdag crosscheck --jobs $(JOBS) --backend auto --cases 1000 && \
+		$(BIN)/python -m knowdag crosscheck --jobs $(JOBS) --backend auto --cases 50 --nodes 30 100
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
