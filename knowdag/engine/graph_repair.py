@@ -105,7 +105,7 @@ class GraphRepair(Report):
     def _given_up(self, final: Graph) -> list[str]:
         rows = []
         for a, b in self.lost_arrowheads:
-            was = " (both ends had an arrowhead)" if (b, a) in self.original.directed else ""
+            was = f" (it was {quote(a)} <-> {quote(b)})" * ((b, a) in self.original.directed)
             tail, head = (b, a) if (b, a) in final.directed else (a, b)
             now = f"{quote(tail)} -- {quote(head)}"
             if (tail, head) in final.directed:
