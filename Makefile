@@ -30,9 +30,11 @@ build/baseline: | $(BIN)/python
 
 # The full differential campaign. docs/verifying.md has its figures.
 CROSSCHECK := $(BIN)/knowdag crosscheck --jobs $(JOBS)
+CORE := --backend auto --query consistent --query mpdag --query count
 NETWORKS := $(addprefix --graph ,$(wildcard $(KNOWDAG_SHARED)/networks/*.txt))
 campaign: $(VENV)/installed-plot compile
-	$(CROSSCHECK) --cases 1000000 --seed 4 --backend auto --query consistent --query mpdag --query count
+	$(CROSSCHECK) --cases 978700 --seed 4 $(CORE)
+	$(CROSSCHECK) --cases 21300 --seed 7 $(CORE)
 	$(CROSSCHECK) --exhaustive 5
 	$(CROSSCHECK) --cases 25000 --seed 1
 	$(CROSSCHECK) --cases 500 --seed 2 --nodes 30 100
