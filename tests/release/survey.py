@@ -43,6 +43,25 @@ COMMANDS = [
     "convert --to text",
     "draw -o PICTURE",
 ]
+# What follows "if HAS_PAGS" came with version 0.2.
+HAS_PAGS = hasattr(kd, "Pag")
+CIRCLES = "X o-o A; X o-o B; A o-o B; A o-o Y; B o-o Y"
+if HAS_PAGS:
+    COMMANDS += [
+        "check -k X~>Y -k leaf:X",
+        "ask -q X_||_Y|A,B",
+        "count --shares",
+        "next",
+        "effect -x A -y Y -k root:B -k A->Y --sets all",
+        "repair -k X~>Y -k tiers:A,B<X --split --alternatives 1",
+        "refit -k X~>Y --covariance COVARIANCE --sample-size 50",
+        "test --covariance COVARIANCE --sample-size 50",
+        "check PAG -k X~>Y",
+        "decompose PAG -k X~>Y",
+        "list PAG --limit 1",
+        "effect PAG -x A -y Y -k root:X -k A->B -k unconfounded:Y",
+        "repair PAG -k X->A -k Y->A --fix-graph --certain",
+    ]
 
 
 def parameters(function):
@@ -90,11 +109,11 @@ def keys(value, path=""):
 
 def json_keys(line):
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "kite.txt").write_text(KITE)
+        Path(folder, "kite.txt").write_text(CIRCLES if " PAG" in line else KITE)
         rows = [["X", "A", "B", "Y"], *COVARIANCE]
         Path(folder, "c.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
         files = {"COVARIANCE": f"{folder}/c.csv", "PICTURE": f"{folder}/kite.svg"}
-        name, *rest = (files.get(word, word) for word in line.split())
+        name, *rest = (files.get(word, word) for word in line.split() if word != "PAG")
         graph = [] if name == "crosscheck" else [f"{folder}/kite.txt"]
         with contextlib.redirect_stdout(io.StringIO()) as out:
             status = command.main([name, *graph, *rest, "--json"])
@@ -197,9 +216,44 @@ def stored():
     }
 
 
+def stored_since_pags():
+    kite, circles = kd.parse_graph(KITE), kd.parse_pag(CIRCLES)
+    rp = kd.restrict(circles, "X *-> A; X <-> B or B -> Y; unconfounded: Y", backend="asp")
+    clash = kd.restrict(kite, "X ~> Y @ 2; tiers: A, B < X")
+    measured = {"covariance": COVARIANCE, "sample_size": 500}
+    fit = kd.refit(kite, "root: X, Y, A", **measured)
+    tests = kd.local_tests(kite, **measured)
+    data = {"X": list("abcabcab"), "Y": [1.0, 2.5, 3.1, 0.7, 2.2, 3.6, 1.4, 1.9]}
+    failure = crosscheck.run(lambda pag, knowledge: pag, "essential", families=["pag"]).failure
+    return {
+        "hidden": (kd.parse_graph("X <- U -> Y; hidden: U"), "nodes directed hidden"),
+        "pag": (kd.Pag([(1, "o->", "é"), ("é", "<->", 2)], ["lone"]), "nodes edges"),
+        "restricted_pag": (rp, "graph knowledge backend"),
+        "narrowed_conflict": (clash.conflict(), "statements pieces arrows"),
+        "split_repair": (clash.repair(split=True), "dropped cost optimal restricted conflicts"),
+        "pag_repair": (
+            kd.repair_graph(kd.parse_pag("A -> B; B -> C; A <-> C"), "A ~> C"),
+            "graph original cost optimal changes restricted",
+        ),
+        "refit": (
+            fit,
+            "original graph restricted dag added removed turned directed opened score "
+            "original_score score_name resisted finished notes",
+        ),
+        "local_tests": (tests, "rows alpha sample_size notes"),
+        "local_test": (tests[0], "x y given size p_value adjusted_p_value rejected method"),
+        "contrasts": (
+            kd.restrict(kd.parse_graph("X -- Y"), "X -> Y").possible_effects("X", "Y", data),
+            "values treatments contrasts notes",
+        ),
+        "program": (crosscheck.Program("node count.js", 3), "command timeout"),
+        "pag_failure": (failure, "case query solver reason"),
+    }
+
+
 def content(value):
     """Write a value so that later releases, with more fields, can be compared with it."""
-    if isinstance(value, kd.RestrictedClass):
+    if hasattr(value, "is_consistent"):
         return [content(value.graph), content(value.knowledge), value.count()]
     if isinstance(value, kd.Graph):
         return [content(value.nodes), content(value.directed), content(value.undirected)]
@@ -217,14 +271,15 @@ def contents(value, attributes):
 def write(folder):
     (folder / "pickles").mkdir(parents=True, exist_ok=True)
     pickles = {}
-    for name, (value, attributes) in stored().items():
+    for name, (value, attributes) in (stored() | (stored_since_pags() if HAS_PAGS else {})).items():
         (folder / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(value))
         pickles[name] = contents(value, attributes.split())
     kd.restrict(kd.parse_graph(KITE), EVERY_KIND).save(folder / "class.json")
     stored()["failure"][0].save(folder / "failure.json")
+    # Each release keeps the first one's numbering, so only that is stored.
     numbered = [
         [list(g.nodes), list(g.directed), list(g.undirected), "; ".join(map(str, k)), numbering(rc)]
-        for g, k in classes()
+        for g, k in (() if HAS_PAGS else classes())
         for rc in [kd.restrict(g, k)]
     ]
     parts = {
@@ -235,7 +290,7 @@ def write(folder):
         "pickles": pickles,
         "numbering": dict(enumerate(numbered)),
     }
-    for name, part in parts.items():
+    for name, part in filter(lambda item: item[1], parts.items()):
         compact = {"separators": (",", ":")}
         rows = [f"{json.dumps(str(k))}: {json.dumps(v, **compact)}" for k, v in part.items()]
         (folder / f"{name}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
