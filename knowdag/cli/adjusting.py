@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from knowdag.cli.output import nodes_value
+from knowdag.cli.problem import AnyClass
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.identification import UNDECIDED
 from knowdag.engine.effect_queries import ADJUSTMENT_KINDS
@@ -51,9 +52,7 @@ class Report:
     bars_estimates: bool = False
 
 
-def graphical_report(
-    rc: RestrictedClass | RestrictedPag, question: Question, listed: str | None, limit: int
-) -> Report:
+def graphical_report(rc: AnyClass, question: Question, listed: str | None, limit: int) -> Report:
     """Identify the effect, find adjustment sets, and test the one that was given."""
     x, y, z, include, exclude = question
     kinds = _KINDS_FOR_A_PAG if isinstance(rc, RestrictedPag) else ADJUSTMENT_KINDS

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from knowdag.cli.output import plural, tuples_value
+from knowdag.cli.output import tuples_value
 from knowdag.cli.problem import Problem
 from knowdag.engine.defiance import Defiance, shown_arrows
 from knowdag.engine.graph_repair import order_on_links, repair_graph
@@ -33,6 +33,7 @@ from knowdag.model.numbered import Pair
 from knowdag.model.pag import Pag, numbered_any
 from knowdag.model.pieces import Splitter, restated
 from knowdag.model.statements import Statement
+from knowdag.model.wording import plural
 
 _SECONDS_TO_TRY_A_WAY = 5.0
 _MOST_EDGES_WITH_NO_TIMEOUT = 300

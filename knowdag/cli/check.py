@@ -7,11 +7,9 @@ from collections.abc import Sequence
 import click
 
 from knowdag.cli import advice
-from knowdag.cli.output import NO, YES, conflict_value, paragraph, plural, say, say_json, section
+from knowdag.cli.output import NO, YES, conflict_value, paragraph, say, say_json, section
 from knowdag.cli.paths import INPUT_FILE
-from knowdag.cli.problem import Problem, takes_problem
-from knowdag.engine.pag.restricted import RestrictedPag
-from knowdag.engine.restricted import RestrictedClass
+from knowdag.cli.problem import AnyClass, Problem, takes_problem
 from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.model import deadline
 from knowdag.model.conflict import Conflict, with_origin
@@ -19,8 +17,7 @@ from knowdag.model.errors import InvalidGraph, warn
 from knowdag.model.graph import Graph
 from knowdag.model.pag import Pag
 from knowdag.model.statements import Statement
-
-Restricted = RestrictedClass | RestrictedPag
+from knowdag.model.wording import plural
 
 
 @click.command()
@@ -55,7 +52,7 @@ def check(problem: Problem, all_conflicts: bool, redundant: bool, data: str | No
 
 
 def _inconsistent_value(
-    problem: Problem, rc: Restricted, first: Conflict, all_conflicts: bool, data: str | None
+    problem: Problem, rc: AnyClass, first: Conflict, all_conflicts: bool, data: str | None
 ) -> dict[str, object]:
     value: dict[str, object] = {"consistent": False, "conflict": conflict_value(first)}
     if all_conflicts:
@@ -79,7 +76,7 @@ def _offences(
         return []
 
 
-def _consistent(problem: Problem, rc: Restricted, redundant: bool) -> int:
+def _consistent(problem: Problem, rc: AnyClass, redundant: bool) -> int:
     witness = rc.witness()
     spare = rc.redundant() if redundant else ()
     if problem.as_json:

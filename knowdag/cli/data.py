@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from knowdag.cli.options import split
 from knowdag.cli.paths import INPUT_FILE
 from knowdag.cli.problem import Problem
 from knowdag.formats.data_files import DataFile
@@ -79,12 +80,8 @@ class Sample:
             None if path is None else DataFile(path, problem.encoding, renaming)
             for path in (self.data, self.covariance)
         )
-        whole = set(map(str, nodes))
-        names = [
-            (renaming or {}).get(name, name) if name not in whole else name
-            for typed in self.categorical
-            for name in ([typed] if typed in whole else map(str.strip, typed.split(",")))
-        ]
+        typed = split(self.categorical, NodeFinder.among(nodes))
+        names = [name if name in nodes else (renaming or {}).get(name, name) for name in typed]
         return {
             "data": data,
             "covariance": covariance,
@@ -96,7 +93,7 @@ class Sample:
 
 def _following(labels: Sequence[Node], renamed: Mapping[Node, Node]) -> dict[Node, Node] | None:
     """Columns that lack the new names have the old ones, or the places that those number."""
-    find = NodeFinder({label: place for place, label in enumerate(labels)}).quietly
+    find = NodeFinder.among(labels).quietly
     new_places = [find(new) for new in renamed.values()]
     if None not in new_places:
         return None

@@ -9,9 +9,8 @@ import click
 
 from knowdag.cli.adjusting import Question, Report, graphical_report
 from knowdag.cli.data import Sample, takes_sample
-from knowdag.cli.node_options import nodes_option, split
+from knowdag.cli.options import nodes_option, output_option, split
 from knowdag.cli.output import NO, YES, nodes_value, say, say_json, section, tuples_value
-from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.effects.results import PossibleEffects, plot_size, records
 from knowdag.engine.effect_queries import LISTING_KINDS
@@ -24,6 +23,7 @@ from knowdag.formats.json_format import node_value
 from knowdag.model.errors import UnsupportedQuery, warn
 from knowdag.model.names import NodeFinder, listing
 from knowdag.model.node_sets import node_numbers
+from knowdag.model.pag import numbered_any
 
 _METHOD_HELP = (
     "local (or joint): a case for each choice of the treatments' parents, adjusted for them. "
@@ -47,9 +47,7 @@ _METHOD_HELP = (
     help="The most sets to list. [default: 100]",
 )
 @click.option("--method", type=click.Choice(METHODS), default="local", help=_METHOD_HELP)
-@click.option(
-    "--plot", type=OUTPUT_FILE, metavar="FILE", help="Draw the possible effects as PNG, SVG or PDF."
-)
+@output_option("--plot", help="Draw the possible effects as PNG, SVG or PDF.")
 @takes_sample
 @takes_problem
 def effect(
@@ -74,7 +72,7 @@ def effect(
     rc = problem.restricted_any()
     if isinstance(rc, RestrictedPag) and method != "local":
         raise click.UsageError("--method does not apply to a PAG, whose estimate uses one set")
-    find = NodeFinder({node: place for place, node in enumerate(rc.graph.nodes)})
+    find = numbered_any(rc.graph).find
     question, marks = _question(problem, find, **nodes)
     try:
         report = graphical_report(rc, question, sets, limit)

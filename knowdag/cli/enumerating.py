@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from knowdag.cli.node_options import split
+from knowdag.cli.options import nodes_option, seed_option, split
 from knowdag.cli.output import (
     YES,
     any_integer,
@@ -58,8 +58,8 @@ def count(problem: Problem, with_shares: bool) -> int:
 
 
 @click.command("next")
-@click.option("-x", "--treatment", "xs", multiple=True, metavar="NODE", help="Repeatable.")
-@click.option("-y", "--outcome", "ys", multiple=True, metavar="NODE", help="Repeatable.")
+@nodes_option("-x", "--treatment", "xs", help="The treatments of the effect to identify.")
+@nodes_option("-y", "--outcome", "ys", help="Its outcomes.")
 @click.option(
     "--at-once",
     type=click.IntRange(1),
@@ -124,7 +124,7 @@ def list_dags(problem: Problem, limit: int | None) -> int:
 @click.option(
     "-n", "--number", type=_HOW_MANY, default=1, metavar="N", help="How many. [default: 1]"
 )
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
+@seed_option
 @takes_problem
 def sample(problem: Problem, number: int, seed: int) -> int:
     """Draw DAGs exactly uniformly, one a line."""

@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
+from knowdag.cli.options import SECONDS, json_option, output_option, seed_option
 from knowdag.cli.output import NO, YES, progress_bar, say, say_json
-from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
-from knowdag.cli.problem import SECONDS, json_option
+from knowdag.cli.paths import INPUT_FILE
 from knowdag.drawing.figures import new_figure
 from knowdag.formats.graph_files import read_any
 from knowdag.model.errors import InvalidInput
@@ -20,7 +20,6 @@ from knowdag.model.optional import require
 from knowdag.model.pag import Pag
 
 _SECONDS_TO_REACH_A_SCHEDULER = 10
-_seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
 _jobs = click.option(
     "--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Processes to use."
 )
@@ -53,9 +52,7 @@ def _executor(address: str | None) -> Iterator[Any]:
     metavar="S",
     help="The time that the program has for each answer. [default: 10]",
 )
-@click.option(
-    "--export", type=OUTPUT_FILE, metavar="FILE", help="Write the cases and answers as JSON Lines."
-)
+@output_option("--export", help="Write the cases and answers as JSON Lines.")
 @click.option(
     "--backend",
     "backends",
@@ -105,15 +102,9 @@ def _executor(address: str | None) -> Iterator[Any]:
     metavar="NODES",
     help="Sweep every CPDAG, or PAG, up to this size.",
 )
-@click.option(
-    "--save",
-    type=OUTPUT_FILE,
-    default="knowdag-failure.json",
-    metavar="FILE",
-    help="Where a failure goes. [default: knowdag-failure.json]",
-)
+@output_option("--save", default="knowdag-failure.json", help="Where a failure goes.")
 @click.option("--replay", metavar="FILE", help="Run a saved failure again.")
-@_seed
+@seed_option
 @_jobs
 @_scheduler
 @json_option
@@ -177,23 +168,10 @@ def crosscheck(
     help="Graphs for each setting. [default: 500]",
 )
 @click.option("--nodes", type=click.Choice(["10", "30"]), help="Run one of the two sizes only.")
-@click.option(
-    "--csv",
-    "csv_file",
-    type=OUTPUT_FILE,
-    default="simulation.csv",
-    metavar="FILE",
-    help="[default: simulation.csv]",
-)
-@click.option(
-    "--figure",
-    type=OUTPUT_FILE,
-    default="simulation.png",
-    metavar="FILE",
-    help="[default: simulation.png]",
-)
+@output_option("--csv", "csv_file", default="simulation.csv", help="Where the table goes.")
+@output_option("--figure", default="simulation.png", help="Where the figure goes.")
 @click.option("--no-figure", is_flag=True, help="Write the CSV only, which needs no matplotlib.")
-@_seed
+@seed_option
 @_jobs
 @_scheduler
 @json_option

@@ -9,9 +9,8 @@ from typing import Any
 
 import click
 
-from knowdag.cli.node_options import nodes_option, split
+from knowdag.cli.options import nodes_option, output_option, split
 from knowdag.cli.output import YES, say_json
-from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
 from knowdag.engine.exchange import to_json
@@ -22,8 +21,8 @@ from knowdag.formats.conventions import CONVENTIONS
 from knowdag.formats.graph_files import WRITTEN_FORMATS, format_for, format_graph, write_graph
 from knowdag.model.errors import InvalidGraph, InvalidInput, warn
 from knowdag.model.graph import Graph
-from knowdag.model.names import Node, NodeFinder
-from knowdag.model.pag import Pag
+from knowdag.model.names import Node
+from knowdag.model.pag import Pag, numbered_any
 from knowdag.model.saving import write_whole
 from knowdag.model.statements import Statement
 
@@ -32,13 +31,7 @@ _BY_SUFFIX = {".cnf": "dimacs", ".dimacs": "dimacs", ".lp": "lp"}
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    type=OUTPUT_FILE,
-    help="A .svg, .png or .pdf file. Without it, SVG is printed.",
-)
+@output_option("-o", "--output", help="A .svg, .png or .pdf file. Without it, SVG is printed.")
 @nodes_option("-x", "--treatment", "x", help="Mark the treatments.")
 @nodes_option("-y", "--outcome", "y", help="Mark the outcomes.")
 @nodes_option("-z", "--adjust", "z", help="Mark this adjustment set; '' is empty.")
@@ -86,7 +79,7 @@ def _chosen_nodes(
     problem: Problem, graph: Graph | Pag, typed: dict[str, Sequence[str]]
 ) -> dict[str, list[Node]]:
     """A node has one role, and what was typed goes before the file's marks."""
-    find = NodeFinder({node: place for place, node in enumerate(graph.nodes)})
+    find = numbered_any(graph).find
     chosen = {option: split(texts, find) for option, texts in typed.items() if texts}
     for option, role in (("x", "exposure"), ("y", "outcome"), ("z", "adjusted")):
         taken = {find(node) for other in "xyz" for node in chosen.get(other, ())}
@@ -96,13 +89,7 @@ def _chosen_nodes(
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    type=OUTPUT_FILE,
-    help="Where to write. Its ending can choose the format.",
-)
+@output_option("-o", "--output", help="Where to write. Its ending can choose the format.")
 @click.option(
     "--to", type=click.Choice([*WRITTEN_FORMATS, *_WITH_KNOWLEDGE]), help="The format to write."
 )

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from knowdag.cli.data import Sample, takes_sample
+from knowdag.cli.options import output_option, seed_option
 from knowdag.cli.output import (
     NO,
     YES,
@@ -19,7 +20,6 @@ from knowdag.cli.output import (
     section,
     tuples_value,
 )
-from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
 from knowdag.engine import refit as refitting
@@ -46,10 +46,10 @@ _MOST_TESTS_SHOWN = 20
     metavar="FACTOR",
     help="Multiplies BIC's penalty. [default: 2, or 1 if all columns are categories]",
 )
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
-@click.option("-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the class as JSON.")
-@click.option("--graph-out", type=OUTPUT_FILE, metavar="FILE", help="Write the new CPDAG.")
-@click.option("--draw", type=OUTPUT_FILE, metavar="FILE", help="Picture what changed.")
+@seed_option
+@output_option("-o", "--output", help="Save the class as JSON.")
+@output_option("--graph-out", help="Write the new CPDAG.")
+@output_option("--draw", help="Picture what changed.")
 @takes_sample
 @takes_problem
 def refit(

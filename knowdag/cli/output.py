@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from knowdag.formats.json_format import node_value, statement_value
+from knowdag.model import wording
 from knowdag.model.conflict import Conflict
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
@@ -44,8 +45,7 @@ def any_integer() -> Iterator[None]:
 
 def section(title: str, rows: Iterable[object]) -> None:
     """Print a heading and its indented rows, if there are any."""
-    if lines := [f"  {row}" for row in rows]:
-        say("", f"{title}:", *lines)
+    say(*wording.section(title, list(map(str, rows))))
 
 
 def one_line(graph: Graph | Pag) -> str:
@@ -61,11 +61,6 @@ def paragraph(graph: Graph | Pag) -> list[str]:
     text = " ".join(f"{edge};".replace(" ", "\0") for edge in edges)[:-1]
     lines = textwrap.wrap(text, 96, break_long_words=False, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]
-
-
-def plural(count: int, noun: str) -> str:
-    """Write a count with its noun."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def nodes_value(nodes: Iterable[Node] | None) -> list[Any] | None:

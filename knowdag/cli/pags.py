@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from knowdag.cli.output import YES, plural, say, say_json, section
+from knowdag.cli.output import YES, say, say_json, section
 from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import problem_of
 from knowdag.formats.json_format import graph_value, node_value
 from knowdag.model.names import quote
 from knowdag.model.pag import MarkedEdge, numbered_pag
+from knowdag.model.wording import plural
 
 
 def decompose_pag(rp: RestrictedPag, output: str | None, as_json: bool) -> int:

@@ -12,6 +12,7 @@ from typing import Any, overload
 
 import click
 
+from knowdag.cli.options import SECONDS, Decorator, json_option
 from knowdag.cli.output import NO, conflict_value, say, say_json
 from knowdag.cli.paths import INPUT_FILE
 from knowdag.engine.pag.restricted import RestrictedPag
@@ -33,11 +34,8 @@ from knowdag.model.statements import Statement, located
 from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
 
 AnyClass = RestrictedClass | RestrictedPag
-Decorator = Callable[[Callable[..., Any]], Any]
-SECONDS = click.FloatRange(0, min_open=True)
 _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|tab|xlsx?)$", re.IGNORECASE)
 _NEXT_STEP = "`knowdag check`, with the same graph and knowledge, lists the ways out."
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 _OPTIONS: list[Decorator] = [
     click.argument("graph_file", metavar="GRAPH", type=INPUT_FILE),
@@ -96,7 +94,12 @@ _OPTIONS: list[Decorator] = [
         "--matrix", type=click.Choice(list(CONVENTIONS)), help="How a matrix stores A -> B."
     ),
     click.option("--encoding", metavar="NAME", help="The files' encoding, if not Unicode."),
-    click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="The solver."),
+    click.option(
+        "--backend",
+        type=click.Choice(BACKENDS),
+        default="auto",
+        help="The solver for exact reasoning.",
+    ),
     click.option(
         "--timeout", type=SECONDS, metavar="SECONDS", help="Give up on a query after this long."
     ),

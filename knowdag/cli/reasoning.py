@@ -8,18 +8,18 @@ from typing import Any
 
 import click
 
+from knowdag.cli.options import output_option
 from knowdag.cli.output import (
     NO,
     YES,
     paragraph,
-    plural,
     say,
     say_json,
     section,
     tuples_value,
 )
 from knowdag.cli.pags import decompose_pag
-from knowdag.cli.paths import INPUT_FILE, OUTPUT_FILE
+from knowdag.cli.paths import INPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem, typed
 from knowdag.engine.pag.restricted import RestrictedPag
 from knowdag.engine.problem import problem_of
@@ -30,13 +30,12 @@ from knowdag.formats.json_format import graph_value, statement_value
 from knowdag.model.conflict import with_origin
 from knowdag.model.names import quote
 from knowdag.model.solver import all_of
+from knowdag.model.wording import plural
 
 
 @click.command()
 @click.option("--pairwise", is_flag=True, help="Also restate the class in pairwise statements.")
-@click.option(
-    "-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the whole class as JSON."
-)
+@output_option("-o", "--output", help="Save the whole class as JSON.")
 @takes_problem
 def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
     """Give the MPDAG, and the residual clauses that it cannot show.
@@ -190,7 +189,10 @@ def equivalent(
         other_files = problem.knowledge_files[1:]
         problem = replace(problem, knowledge_files=problem.knowledge_files[:1])
     first = problem.restricted_any()
-    other = [*problem.read_files(other_files, first.graph), *typed(other_statements)]
+    other = [
+        *problem.read_files(other_files, first.graph),
+        *problem.read_typed(other_statements, first.graph),
+    ]
     second = problem.restrict(first.graph, other)
     only_first = first.counterexample(second.knowledge)
     only_second = second.counterexample(first.knowledge)

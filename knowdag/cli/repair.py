@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from knowdag.cli.options import output_option
 from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
-from knowdag.cli.paths import OUTPUT_FILE
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
 from knowdag.engine.graph_repair import GraphRepair, repair_graph
@@ -37,14 +37,10 @@ from knowdag.model.errors import warn
     metavar="N",
     help="Also show the next cheapest repairs.",
 )
-@click.option(
-    "-o", "--output", type=OUTPUT_FILE, metavar="FILE", help="Save the repaired class as JSON."
-)
-@click.option("--graph-out", type=OUTPUT_FILE, metavar="FILE", help="Write the repaired graph.")
-@click.option(
-    "--knowledge-out", type=OUTPUT_FILE, metavar="FILE", help="Write the statements that were kept."
-)
-@click.option("--draw", type=OUTPUT_FILE, metavar="FILE", help="Picture what changed.")
+@output_option("-o", "--output", help="Save the repaired class as JSON.")
+@output_option("--graph-out", help="Write the repaired graph.")
+@output_option("--knowledge-out", help="Write the statements that were kept.")
+@output_option("--draw", help="Picture what changed.")
 @takes_problem
 def repair(
     problem: Problem,

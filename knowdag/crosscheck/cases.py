@@ -67,6 +67,11 @@ class Case:
         return "\n".join(f"{name + ':':12}{text}" for name, text in fields.items() if text)
 
 
+def asked(case: Case) -> list[Statement]:
+    """Return a case's question, if it has one."""
+    return [] if case.question is None else [case.question]
+
+
 def random_graph(rng: random.Random, nodes: int, family: str) -> Graph:
     """Draw a graph of one family. Some have v-structures, several components or lone nodes."""
     pairs = nodes * (nodes - 1) // 2

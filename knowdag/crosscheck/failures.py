@@ -12,7 +12,7 @@ from knowdag.crosscheck.steps import ACTIONS, Step
 from knowdag.formats import json_format
 from knowdag.formats.files import read_text
 from knowdag.model.errors import ParseError
-from knowdag.model.pag import Pag, numbered_any
+from knowdag.model.pag import numbered_any, require_valid
 from knowdag.model.saving import FilePath, file_name, write_whole
 from knowdag.model.statements import Statement
 
@@ -80,6 +80,6 @@ def read_failure(path: FilePath) -> tuple[Case, str, str]:
                 raise malformed
     roles = (json_format.list_field(fields, role, file) for role in _ROLES)
     xs, ys, zs = (tuple(graph.nodes[numbered_any(graph).find(n)] for n in nodes) for nodes in roles)
-    graph.pag() if isinstance(graph, Pag) else graph.extension()
+    require_valid(graph)
     case = Case(graph, knowledge, statement(fields.get("question")), xs, ys, zs, tuple(steps))
     return case, str(fields.get("query")), str(fields.get("solver"))

@@ -11,6 +11,7 @@ from knowdag.crosscheck import brute
 from knowdag.model.arguments import whole_number
 from knowdag.model.errors import InvalidInput, LimitExceeded
 from knowdag.model.graph import Graph
+from knowdag.model.names import generated_names
 from knowdag.model.pdag import Edge
 
 Seed = int | str | random.Random
@@ -24,7 +25,7 @@ def generator(seed: Seed) -> random.Random:
 
 def _named(size: int, arcs: Iterable[Edge], lines: Iterable[Edge], rng: random.Random) -> Graph:
     """Shuffle the names, so that their order gives nothing away."""
-    names = [f"X{number}" for number in range(1, size + 1)]
+    names = generated_names(size)
     label = rng.sample(names, size)
     directed, undirected = ([(label[a], label[b]) for a, b in edges] for edges in (arcs, lines))
     return Graph(directed, undirected, names)
@@ -110,7 +111,7 @@ def all_cpdags(nodes: int) -> tuple[Graph, ...]:
     """Every CPDAG on this many nodes, once up to relabelling, found by brute force."""
     if whole_number(nodes, "nodes", 1) > MOST_NODES_EXHAUSTED:
         raise LimitExceeded(f"exhaustive sweeps go up to {MOST_NODES_EXHAUSTED} nodes")
-    names = [f"X{number}" for number in range(1, nodes + 1)]
+    names = generated_names(nodes)
     pairs = list(combinations(names, 2))
     seen: set[Graph] = set()
     found = []

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from knowdag.crosscheck.cases import asked
 from knowdag.crosscheck.certificates import is_member, is_stuck
 from knowdag.crosscheck.query import Query, each_left_out, expect, require, subsets
 from knowdag.crosscheck.reference import Reference
@@ -19,10 +20,6 @@ from knowdag.model.conflict import InconsistentKnowledge
 from knowdag.model.statements import Clause, Direct, Not, Statement
 
 _MOST_STATEMENTS_FOR_ALL_SUBSETS = 8
-
-
-def _question(truth: Reference) -> list[Statement]:
-    return [] if truth.case.question is None else [truth.case.question]
 
 
 def _drawn_from_the_knowledge(answer: Iterable[Statement], truth: Reference) -> list[Statement]:
@@ -72,7 +69,7 @@ def _conflicts(answer: Any, truth: Reference) -> None:
 
 
 def _why(answer: Any, truth: Reference) -> None:
-    question = _question(truth)
+    question = asked(truth.case)
     expect(answer is not None, truth.follows(truth.knowledge, question))
     if answer is not None:
         reasons = _drawn_from_the_knowledge(answer, truth)
@@ -82,7 +79,7 @@ def _why(answer: Any, truth: Reference) -> None:
 
 
 def _counterexample(answer: Any, truth: Reference) -> None:
-    question = _question(truth)
+    question = asked(truth.case)
     expect(answer is None, truth.follows(truth.knowledge, question))
     if answer is not None:
         dag, wanted = as_graph(answer), [*truth.knowledge, Not(question[0].weighted(1))]
@@ -106,11 +103,11 @@ def _consistent(answer: Any, truth: Reference) -> None:
 
 
 def _entails(answer: Any, truth: Reference) -> None:
-    expect(answer, truth.follows(truth.knowledge, _question(truth)))
+    expect(answer, truth.follows(truth.knowledge, asked(truth.case)))
 
 
 def _allows(answer: Any, truth: Reference) -> None:
-    expect(answer, truth.can_hold([*truth.knowledge, *_question(truth)]))
+    expect(answer, truth.can_hold([*truth.knowledge, *asked(truth.case)]))
 
 
 def _equivalent(answer: Any, truth: Reference) -> None:

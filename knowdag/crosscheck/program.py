@@ -19,6 +19,7 @@ from typing import Any
 from knowdag.crosscheck.query import shown
 from knowdag.model.deadline import checked_timeout
 from knowdag.model.errors import InvalidInput
+from knowdag.model.wording import printable
 
 DEFAULT_SECONDS = 10.0
 _LONGEST_LINE = 64 * 2**20
@@ -132,8 +133,7 @@ class _Process:
         self._errors.seek(max(self._errors_before, end - _ERROR_BYTES_SHOWN))
         self._errors_before = end
         lines = self._errors.read().decode(errors="replace").splitlines()
-        printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)
-        return "\nIts error output:" * bool(lines) + "".join(f"\n  {line}" for line in printable)
+        return "\nIts error output:" * bool(lines) + "".join(f"\n  {printable(x)}" for x in lines)
 
     def stop(self, patience: float) -> None:
         """End its input, and then it and whatever it started."""

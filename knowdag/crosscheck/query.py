@@ -14,6 +14,7 @@ from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph
 from knowdag.model.ordered import in_fixed_order
 from knowdag.model.pag import Pag, numbered_any
+from knowdag.model.wording import shortened
 
 T = TypeVar("T")
 _LONGEST_ANSWER_SHOWN = 400
@@ -79,8 +80,7 @@ def expect(answer: object, expected: object) -> None:
 
 def shown(value: object) -> str:
     """Write an answer briefly, and the same way on every run."""
-    text = _text(value)
-    return text if len(text) <= _LONGEST_ANSWER_SHOWN else text[:_LONGEST_ANSWER_SHOWN] + " ..."
+    return shortened(_text(value), _LONGEST_ANSWER_SHOWN)
 
 
 def _text(value: object) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from knowdag.drawing.figures import fonts_for, new_figure, picture_kind, save_figure
 from knowdag.drawing.geometry import Point
 from knowdag.model.saving import FilePath, write_whole
+from knowdag.model.wording import printable
 
 FONT_SIZE = 13
 _MARGIN = 16
@@ -46,10 +47,7 @@ class Drawing:
 
     def __init__(self, lines: Sequence[Line], labels: Sequence[Label]) -> None:
         self._lines = lines
-        self._labels = [
-            label._replace(text="".join(c if c.isprintable() else " " for c in label.text))
-            for label in labels
-        ]
+        self._labels = [label._replace(text=printable(label.text)) for label in labels]
         points = [point for line in lines for point in line.points] or [(0.0, 0.0)]
         points += [(x + text_width(text), y + 8) for (x, y), text, centred in labels if not centred]
         xs, ys = zip(*points, strict=True)

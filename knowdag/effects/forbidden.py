@@ -9,14 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from knowdag.effects.paths import (
-    Adjacency,
-    possible_ancestors,
-    possible_descendants,
-    search,
-    trace,
-)
+from knowdag.effects.paths import Adjacency, possible_ancestors, possible_descendants
 from knowdag.model.errors import LimitExceeded
+from knowdag.model.search import search, way_back
 
 
 def forbidden_nodes(
@@ -59,7 +54,7 @@ class _Paths:
             if nearest is None:
                 continue
             # The shortest way there nearly always serves.
-            longer = path + trace(reached, nearest)
+            longer = path + way_back(reached, nearest)[::-1]
             if nearest in self._leading_on(longer[:-1], treatments):
                 self.add(longer[1:])
                 waiting.append(path)

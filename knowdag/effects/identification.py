@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from knowdag.effects.adjustment import Adjustment
-from knowdag.effects.paths import Adjacency, acting, offending_path, search, why_open
+from knowdag.effects.paths import Adjacency, acting, offending_path, why_open
 from knowdag.model.display import Report
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing, quote
 from knowdag.model.pdag import components
+from knowdag.model.search import search
 
 UNDECIDED = (
     "knowdag cannot decide whether the effect is identifiable by other means than adjustment, "
@@ -96,7 +97,7 @@ def identify(mpdag: Graph, xs: Sequence[int], ys: Sequence[int]) -> Identificati
         return Identification(*ends, (), (), _named(mpdag, path), why_open(mpdag, path))
     if not acting(adjacency, xs, ys):
         return _formula(mpdag, xs, ys, [(ys, ())], ())
-    ancestors = search(ys, adjacency.parents.__getitem__, set(xs))
+    ancestors = search(ys, adjacency.parents, set(xs))
     label = components(adjacency.siblings)
     buckets: dict[int, set[int]] = {}
     for node in ancestors:

@@ -12,6 +12,7 @@ from itertools import pairwise
 from knowdag.model import deadline
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import quote
+from knowdag.model.search import search, way_back
 
 _STEPS_BETWEEN_CHECKS = 4096
 
@@ -35,30 +36,6 @@ class Adjacency:
         return {node, *self.parents[node], *self.children[node], *self.siblings[node]}
 
 
-def search(
-    starts: Iterable[int], step: Callable[[int], Iterable[int]], avoid: Collection[int] = ()
-) -> dict[int, int]:
-    """Search breadth first. Maps each node, nearest first, to the one before; a start to itself."""
-    came_from = {node: node for node in starts if node not in avoid}
-    queue = list(came_from)
-    for done, node in enumerate(queue):
-        if not done % _STEPS_BETWEEN_CHECKS:
-            deadline.check()
-        for other in step(node):
-            if other not in came_from and other not in avoid:
-                came_from[other] = node
-                queue.append(other)
-    return came_from
-
-
-def trace(came_from: dict[int, int], end: int) -> list[int]:
-    """Return the path by which a search reached ``end``."""
-    path = [end]
-    while came_from[path[-1]] != path[-1]:
-        path.append(came_from[path[-1]])
-    return path[::-1]
-
-
 def beyond_siblings(mpdag: Adjacency, x: int, treatments: Collection[int]) -> dict[int, int]:
     """Search the proper possibly causal paths from x that start with an undirected edge."""
     return search(mpdag.siblings[x], mpdag.onward, {*treatments, *mpdag.parents[x]})
@@ -75,7 +52,7 @@ def offending_path(mpdag: Adjacency, xs: Sequence[int], ys: Sequence[int]) -> li
         if mpdag.siblings[x]:
             reached = beyond_siblings(mpdag, x, xs)
             if (y := next((node for node in reached if node in outcomes), None)) is not None:
-                paths.append([x, *trace(reached, y)])
+                paths.append([x, *reversed(way_back(reached, y))])
     return min(paths, key=len, default=[])
 
 
@@ -84,7 +61,7 @@ def acting(graph: Adjacency, xs: Sequence[int], ys: Sequence[int]) -> list[int]:
 
     In a DAG, or where the effect is identifiable, the others have no effect at all.
     """
-    above = search(ys, graph.parents.__getitem__, set(xs))
+    above = search(ys, graph.parents, set(xs))
     return [x for x in xs if any(child in above for child in graph.children[x])]
 
 

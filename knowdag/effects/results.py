@@ -11,6 +11,7 @@ from knowdag.effects import summary
 from knowdag.model.display import html_table
 from knowdag.model.names import Node, quote
 from knowdag.model.optional import require
+from knowdag.model.wording import plural
 
 _COLOUR = "#1f6fb2"
 
@@ -108,7 +109,7 @@ class PossibleEffects(Sequence[PossibleEffect]):
         return ax
 
     def __repr__(self) -> str:
-        return f"<PossibleEffects: {len(self)} values of the {_title(self)}>"
+        return f"<PossibleEffects: {plural(len(self), 'value')} of the {_title(self)}>"
 
     def __str__(self) -> str:
         header, rows, notes = table(self)

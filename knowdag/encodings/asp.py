@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import weakref
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 import clingo
 
+from knowdag.encodings.clingo_calls import ground, wait
 from knowdag.encodings.facts import Facts, program
 from knowdag.encodings.limits import too_many_to_count
-from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.deadline import TimedOut
 from knowdag.model.errors import LimitExceeded
@@ -18,7 +19,6 @@ from knowdag.model.pdag import Edge, Orientation, Pdag
 from knowdag.model.solver import Optimiser, Optimum
 from knowdag.model.statements import Not, Statement
 
-_SECONDS_BETWEEN_CHECKS = 0.05
 _LARGEST_INTEGER = 2**31 - 1
 
 
@@ -48,20 +48,6 @@ class ClingoSolver(Optimiser):
     def _with_rules(self, facts: Facts, *more: str) -> str:
         """Return the whole program, with ``more`` of the .lp files."""
 
-    def _ground(self, text: str, *options: str) -> clingo.Control:
-        deadline.check()
-        control = clingo.Control(["--warn=none", *options])
-        control.add("base", [], text)
-        control.ground([("base", [])])
-        deadline.check()
-        return control
-
-    def _wait(self, handle: clingo.SolveHandle) -> None:
-        """Wait in short steps, between which Python sees Ctrl-C. Leaving a handle cancels it."""
-        deadline.check()
-        while not handle.wait(_SECONDS_BETWEEN_CHECKS):
-            deadline.check()
-
     def _search(
         self,
         control: clingo.Control,
@@ -71,7 +57,7 @@ class ClingoSolver(Optimiser):
         """Search to the end. Returns None if there is a model, else a core of assumptions."""
         on_model = None if on_symbols is None else lambda m: on_symbols(m.symbols(shown=True))
         with control.solve(assumptions, on_model=on_model, async_=True) as handle:
-            self._wait(handle)
+            wait(handle)
             return None if handle.get().satisfiable else handle.core()
 
     def _switchable(self, extra: Statement | None) -> tuple[clingo.Control, dict[Statement, int]]:
@@ -83,7 +69,7 @@ class ClingoSolver(Optimiser):
                 numbers[extra] = facts.formula(extra)
             numbers |= {no: facts.negation(numbers[yes]) for no, yes in self._negated.items()}
             facts.lines += [f"{{ require({number}) }}." for number in numbers.values()]
-            control = self._ground(self._with_rules(facts))
+            control = ground(self._with_rules(facts))
             atoms = control.symbolic_atoms.by_signature("require", 1)
             literal = {atom.symbol.arguments[0].number: atom.literal for atom in atoms}
             # A program that is unsatisfiable as it stands may have lost its atoms.
@@ -125,22 +111,21 @@ class ClingoSolver(Optimiser):
         shown = set(symbols)
         return bytes([atom in shown for atom in self._forward_atoms])
 
-    def _cautious(self) -> list[Edge]:
+    def _in_every_model(self) -> list[tuple[str, int, int]]:
         """Cautious consequences come as ever better approximations; the last one is exact."""
-        found: list[Sequence[clingo.Symbol]] = []
-        self._search(self._ground(self.text(), "0", "--enum-mode=cautious"), found.append)
-        edges = {(atom.arguments[0].number, atom.arguments[1].number) for atom in found[-1]}
-        return sorted(edges)
+        last: deque[Sequence[clingo.Symbol]] = deque(maxlen=1)
+        self._search(ground(self.text(), "0", "--enum-mode=cautious"), last.append)
+        return [(atom.name, atom.arguments[0].number, atom.arguments[1].number) for atom in last[0]]
 
     def orientations(self) -> Iterator[Orientation]:
-        control = self._ground(self.text(), "0")
+        control = ground(self.text(), "0")
         with control.solve(yield_=True, async_=True) as handle:
             # A search that is still open when Python exits aborts the process.
             stop = weakref.finalize(control, handle.cancel)
             try:
                 while True:
                     handle.resume()
-                    self._wait(handle)
+                    wait(handle)
                     if (model := handle.model()) is None:
                         return
                     yield self._orientation(model.symbols(shown=True))
@@ -148,7 +133,7 @@ class ClingoSolver(Optimiser):
                 stop.detach()
 
     def count(self, limit: int) -> int:
-        control = self._ground(self.text(), str(min(limit + 1, _LARGEST_INTEGER)))
+        control = ground(self.text(), str(min(limit + 1, _LARGEST_INTEGER)))
         self._search(control)
         total = int(control.statistics["summary"]["models"]["enumerated"])
         if total > limit or total == _LARGEST_INTEGER:
@@ -174,7 +159,7 @@ class ClingoSolver(Optimiser):
             facts.lines += [f"one_of({number},{index})." for index in selection]
         found: list[Sequence[clingo.Symbol]] = [[]]
         try:
-            control = self._ground(self._with_rules(facts, "repair"), "--opt-strategy=usc,stratify")
+            control = ground(self._with_rules(facts, "repair"), "--opt-strategy=usc,stratify")
             if self._search(control, found.append) is not None:
                 return None
             proven = True
@@ -200,5 +185,4 @@ class AspSolver(ClingoSolver):
         return "\n".join([program("dags", "knowledge", *more), *self._switch, *facts.lines, ""])
 
     def forced(self) -> list[Edge]:
-        given = set(self.graph.arcs)
-        return [edge for edge in self._cautious() if edge not in given]
+        return sorted({(a, b) for _, a, b in self._in_every_model()}.difference(self.graph.arcs))

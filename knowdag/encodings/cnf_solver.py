@@ -16,14 +16,6 @@ from knowdag.model.pdag import Orientation
 from knowdag.model.solver import Optimiser, Optimum
 from knowdag.model.statements import Statement
 
-_CLAUSES_PER_LOAD = 20_000
-
-
-def _load(solver: Interruptible, clauses: Sequence[list[int]], start: int = 0) -> None:
-    for low in range(start, len(clauses), _CLAUSES_PER_LOAD):
-        deadline.check()
-        solver.append_formula(clauses[low : low + _CLAUSES_PER_LOAD])
-
 
 class _Session:
     """A solver that keeps up with a growing formula."""
@@ -37,7 +29,7 @@ class _Session:
     def solve(self, statements: Sequence[Statement], assumptions: Sequence[int] = ()) -> bool:
         """Search until there is no model, or one whose literals for ``statements`` are right."""
         while True:
-            _load(self.solver, self._cnf.clauses, self._loaded)
+            self.solver.load(self._cnf.clauses, self._loaded)
             self._loaded = len(self._cnf.clauses)
             if not self.solver.solve(assumptions):
                 return False
@@ -191,7 +183,7 @@ class CnfSolver(Optimiser):
         with search(formula, solver=SOLVER_NAME) as maxsat:
             maxsat.oracle = oracle = Interruptible(maxsat.oracle)
             try:
-                _load(oracle, hard)
+                oracle.load(hard)
                 if maxsat.compute() is None:
                     return None
                 proven = True

@@ -24,7 +24,7 @@ class Facts:
         self.lines = [f"arc({a},{b})." for a, b in graph.arcs]
         self.lines += [f"line({a},{b})." for a, b in graph.lines]
         self._formulas = 0
-        self._sets: dict[frozenset[int], int] = {}
+        self.sets: dict[frozenset[int], int] = {}
         # Grounding cannot be interrupted, so its size is bounded beforehand.
         self._rules_per_set = len(graph.arcs) + 2 * len(graph.lines)
         around = zip(graph.siblings(), graph.parents(), strict=True)
@@ -85,10 +85,10 @@ class Facts:
 
     def _set(self, nodes: Iterable[int]) -> int:
         key = frozenset(nodes)
-        if key not in self._sets:
-            self._sets[key] = len(self._sets)
+        if key not in self.sets:
+            self.sets[key] = len(self.sets)
             self._rules += self._rules_per_set
             require_encodable(self._rules, "ASP")
             for node in sorted(key):
-                self.add("member", self._sets[key], node)
-        return self._sets[key]
+                self.add("member", self.sets[key], node)
+        return self.sets[key]

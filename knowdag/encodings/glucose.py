@@ -9,6 +9,7 @@ from knowdag.model import deadline
 
 SOLVER_NAME = "glucose4"
 _PROPAGATIONS_PER_SLICE = 1_000_000
+_CLAUSES_PER_LOAD = 10_000
 
 
 class Interruptible:
@@ -24,6 +25,12 @@ class Interruptible:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._solver, name)
+
+    def load(self, clauses: Sequence[list[int]], start: int = 0) -> None:
+        """Add the clauses from ``start`` on, a slice at a time."""
+        for low in range(start, len(clauses), _CLAUSES_PER_LOAD):
+            deadline.check()
+            self._solver.append_formula(clauses[low : low + _CLAUSES_PER_LOAD])
 
     def solve(self, assumptions: Sequence[int] = (), **_: object) -> bool:
         """Whether the clauses and assumptions can hold. If so, sets ``last_model``."""

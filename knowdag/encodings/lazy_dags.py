@@ -8,16 +8,17 @@ with cycles, and never adds a variable, so it can run inside a MaxSAT solver.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from knowdag.encodings.cnf import Cnf
 from knowdag.encodings.glucose import Interruptible
 from knowdag.model import deadline
 from knowdag.model.pdag import Edge, Orientation, Pdag
+from knowdag.model.search import search, way_back
 
 _PROPAGATIONS_PER_SLICE = 300_000
 _PROPAGATIONS_AS_SLOW_AS_AN_EDGE = 10
-_CLAUSES_PER_LOAD = 10_000
 
 
 class OutOfWork(Exception):
@@ -43,20 +44,15 @@ class OpenCnf(Cnf):
             yield [-self.arc(*arc) for arc in cycle]
         parents, children = graph.parents(), graph.children()
         for (sources, targets), claim in self.paths.items():
-            deadline.check()
-            below = _search(sources, children)
+            below = search(sorted(sources), children)
             node = next((node for node in below if node in targets), None)
             if node is None and is_true(claim):
                 # A path would leave what the sources reach, and enter what reaches the targets.
-                above = _search(targets, parents)
+                above = search(sorted(targets), parents)
                 yield [-claim, *(self.arc(a, b) for a, b in self._border(below, targets))]
                 yield [-claim, *(self.arc(b, a) for a, b in self._border(above, sources))]
             elif node is not None and not is_true(claim):
-                clause = [claim]
-                while below[node] != node:
-                    clause.append(-self.arc(below[node], node))
-                    node = below[node]
-                yield clause
+                yield [claim, *(-self.arc(a, b) for b, a in pairwise(way_back(below, node)))]
 
     def _border(self, inside: dict[int, int], ends: frozenset[int]) -> Iterator[Edge]:
         """Yield the links from a set to the nodes that reach the ends without passing it."""
@@ -81,50 +77,35 @@ class LazySolver(Interruptible):
         self, solver: Any, cnf: OpenCnf, skeleton: Pdag, near: Orientation, most_work: float
     ) -> None:
         super().__init__(solver)
-        self._sat = solver
         self._cnf = cnf
         self._skeleton = skeleton
         self._work_left = most_work
         self.dag = near
-        for start in range(0, len(cnf.clauses), _CLAUSES_PER_LOAD):
-            deadline.check()
-            solver.append_formula(cnf.clauses[start : start + _CLAUSES_PER_LOAD])
+        self.load(cnf.clauses)
         solver.set_phases([cnf.arc(*arc) for arc in skeleton.oriented(near).arcs])
 
     def solve(self, assumptions: Sequence[int] = (), **_: object) -> bool:
         cnf, skeleton = self._cnf, self._skeleton
         while True:
             deadline.check()
-            if self._sat.accum_stats()["propagations"] > self._work_left:
+            if self._solver.accum_stats()["propagations"] > self._work_left:
                 raise OutOfWork
-            self._sat.prop_budget(_PROPAGATIONS_PER_SLICE)
-            answer = self._sat.solve_limited(list(assumptions), expect_interrupt=True)
+            self._solver.prop_budget(_PROPAGATIONS_PER_SLICE)
+            answer = self._solver.solve_limited(list(assumptions), expect_interrupt=True)
             if answer is None:
                 continue
             if not answer:
                 return False
-            self.last_model = self._sat.get_model()
+            self.last_model = self._solver.get_model()
             found = bytes([self.is_true(cnf.arc(*line)) for line in skeleton.lines])
             if not (more := list(cnf.corrections(skeleton.oriented(found), self.is_true))):
                 self.dag = found
                 return True
-            self._sat.append_formula(more)
+            self._solver.append_formula(more)
             passes = 3 + len(cnf.paths) // 3
             self._work_left -= passes * len(found) * _PROPAGATIONS_AS_SLOW_AS_AN_EDGE
 
     solve_limited = solve
-
-
-def _search(sources: frozenset[int], steps: Sequence[Sequence[int]]) -> dict[int, int]:
-    """Map each node that is reached, nearest first, to the one before it; a source to itself."""
-    came_from = {source: source for source in sorted(sources)}
-    queue = list(came_from)
-    for node in queue:
-        for other in steps[node]:
-            if other not in came_from:
-                came_from[other] = node
-                queue.append(other)
-    return came_from
 
 
 def _short_cycles(graph: Pdag) -> Iterator[list[Edge]]:

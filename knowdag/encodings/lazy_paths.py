@@ -11,10 +11,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from knowdag.encodings.cnf import Cnf, Shape
 from knowdag.model import deadline
 from knowdag.model.pdag import Pdag, topological_order
+from knowdag.model.search import way_back
 from knowdag.model.statements import Statement
 
 # There can be exponentially many paths and cuts, so a stubborn variable is spelt out after all.
@@ -87,21 +89,14 @@ class LazyCnf(Cnf):
         queue = list(came_from)
         for node in queue:
             if self._bit.get(node, 0) & claim.mask:
-                self.clauses.append([claim.variable, *self._lacking(node, came_from)])
+                path = pairwise(way_back(came_from, node))
+                self.clauses.append([claim.variable, *(-self.arc(a, b) for b, a in path)])
                 return
             for child in children[node]:
                 if child not in came_from:
                     came_from[child] = node
                     queue.append(child)
         self.clauses.append([-claim.variable, *self._leaving(came_from, claim.targets)])
-
-    def _lacking(self, node: int, came_from: dict[int, int]) -> list[int]:
-        """Return the negations of the arcs on the way to a node."""
-        literals = []
-        while (parent := came_from[node]) != node:
-            literals.append(-self.arc(parent, node))
-            node = parent
-        return literals
 
     def _leaving(self, reached: dict[int, int], targets: Sequence[int]) -> list[int]:
         """Return the arcs by which a path to a target could leave ``reached`` for the last time."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import clingo
 
+from knowdag.encodings.clingo_calls import ground, wait
 from knowdag.encodings.facts import Facts, program
 from knowdag.model import deadline
 from knowdag.model.errors import LimitExceeded
@@ -13,7 +14,6 @@ from knowdag.model.pdag import Edge, Pdag
 from knowdag.model.solver import minimal_core
 from knowdag.model.statements import Statement
 
-_SECONDS_BETWEEN_CHECKS = 0.05
 _OPTIONS_FOR_A_CHEAP_DAG = (
     *("--opt-strategy=usc,stratify", "--solve-limit=2000"),
     *("--heuristic=Domain", "--dom-mod=neg,opt"),
@@ -30,9 +30,8 @@ class LinkSolver:
     ) -> None:
         self._facts = facts = Facts(Pdag(0, (), ()))
         self._formulas = [facts.formula(statement) for statement in statements]
-        sets = {line.split(",")[0] for line in facts.lines if line.startswith("member(")}
-        nodes = {node for arc in costs for node in arc}
-        _require_groundable((len(sets) + 3) * len(costs) + 2 * len(sets) ** 2 * len(nodes))
+        sets, nodes = len(facts.sets), len({node for arc in costs for node in arc})
+        _require_groundable((sets + 3) * len(costs) + 2 * sets**2 * nodes)
         facts.lines += [f"may({a},{b},{cost})." for (a, b), cost in costs.items()]
         facts.lines += [f"linked({a},{b})." for a, b in linked]
         self._arcs: list[Edge] | None = None
@@ -63,23 +62,16 @@ class LinkSolver:
         return self._arcs or [], conflict
 
     def _ground(self, more: Sequence[str], *options: str) -> clingo.Control:
-        deadline.check()
-        control = clingo.Control(["--warn=none", *options])
-        control.add(
-            "base", [], "\n".join([program("links", "knowledge"), *self._facts.lines, *more])
-        )
-        control.ground([("base", [])])
-        return control
+        text = "\n".join([program("links", "knowledge"), *self._facts.lines, *more])
+        return ground(text, *options)
 
     def _solve(self, control: clingo.Control, assumptions: list[int]) -> set[int] | None:
         """Return a core of the assumptions if they cannot hold."""
-        deadline.check()
         shown: list[Sequence[clingo.Symbol]] = []
         with control.solve(
             assumptions, on_model=lambda model: shown.append(model.symbols(shown=True)), async_=True
         ) as handle:
-            while not handle.wait(_SECONDS_BETWEEN_CHECKS):
-                deadline.check()
+            wait(handle)
             if handle.get().unsatisfiable:
                 return set(handle.core())
         if shown:

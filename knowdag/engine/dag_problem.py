@@ -9,7 +9,6 @@ from knowdag.engine.explain import explain
 from knowdag.engine.hybrid import HybridSolver
 from knowdag.engine.oracles import oracle
 from knowdag.engine.problem import Knowledge, Options, Problem, number_statement
-from knowdag.formats.objects import as_statements
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, with_origin
 from knowdag.model.errors import UnsupportedQuery
@@ -56,8 +55,7 @@ class DagProblem(Problem[Graph]):
         parent: DagProblem | None = None,
         kept: Sequence[int] = (),
     ) -> None:
-        self.numbered = numbered(graph)
-        super().__init__(graph, options)
+        self.graph, self.numbered, self.options = graph, numbered(graph), options
         new = self.read(knowledge)
         self.translate: Translator = (
             parent.translate if parent else Translator(self.numbered.essential)
@@ -89,10 +87,7 @@ class DagProblem(Problem[Graph]):
     def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
         if type(knowledge) in (list, tuple) and _COMMONEST.issuperset(map(type, knowledge)):
             return tuple(knowledge)
-        return as_statements(knowledge, self.graph)
-
-    def number(self, statement: Statement) -> Statement:
-        return number_statement(statement, self.numbered.find)
+        return super().read(knowledge)
 
     def member(self, orientation: Orientation) -> Graph:
         return dag_of(self.graph, orientation)

@@ -6,19 +6,22 @@ from knowdag.effects import paths
 from knowdag.engine import structure
 from knowdag.engine.dag_problem import DagProblem
 from knowdag.engine.problem import timed
-from knowdag.model.names import Node
+from knowdag.model.errors import InvalidInput
+from knowdag.model.names import Node, quote
 from knowdag.model.node_sets import Nodes, node_numbers
+from knowdag.polytime import critical
 
 
 @timed
 def critical_set(problem: DagProblem, x: Node, y: Node, in_mpdag: bool) -> frozenset[Node]:
     """Return x's neighbours on chordless, possibly directed paths to y. Linear time."""
-    in_cpdag = structure.critical_set(problem, x, y)
-    if not in_mpdag:
-        return in_cpdag
     graph = problem.numbered
-    mpdag = paths.Adjacency(problem.mpdag)
-    return graph.named(paths.critical_set(mpdag, graph.find(x), graph.find(y)))
+    source, target = graph.find(x), graph.find(y)
+    if source == target:
+        raise InvalidInput(f"a critical set needs two different nodes, not {quote(x)} twice")
+    if in_mpdag:
+        return graph.named(paths.critical_set(paths.Adjacency(problem.mpdag), source, target))
+    return graph.named(critical.critical_set(graph.essential, source, target))
 
 
 @timed

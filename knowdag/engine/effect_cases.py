@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from knowdag.effects.paths import Adjacency, offending_path, search
+from knowdag.effects.paths import Adjacency, offending_path
 from knowdag.engine.dag_problem import DagProblem
 from knowdag.engine.enumeration import ranked_count
 from knowdag.engine.problem import STEPS_PER_LISTED_ITEM
@@ -15,6 +15,7 @@ from knowdag.model import deadline
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.names import listing
 from knowdag.model.pdag import Edge
+from knowdag.model.search import search
 from knowdag.model.solver import all_of
 from knowdag.model.statements import Direct
 from knowdag.polytime.parent_sets import Neighbourhood
@@ -71,7 +72,7 @@ def _choosing_parents(problem: DagProblem, xs: Sequence[int]) -> Iterator[Case]:
 
 def minimal_cases(problem: DagProblem, xs: Sequence[int], ys: Sequence[int]) -> list[Case]:
     """Split on the first edge of a shortest offending path (Guo and Perković 2021)."""
-    above = search(ys, Adjacency(problem.mpdag).parents.__getitem__, set(xs))
+    above = search(ys, Adjacency(problem.mpdag).parents, set(xs))
     for x in xs:
         # With one free sibling that leads to an outcome as x's child, each other one matters.
         free = set(Neighbourhood(problem.fast.decomposition, x).free_siblings()).difference(xs)

@@ -8,7 +8,7 @@ from knowdag.effects import identification
 from knowdag.effects.adjustment import Adjustment, AdjustmentFailure
 from knowdag.effects.forbidden import forbidden_nodes
 from knowdag.effects.identification import Identification
-from knowdag.effects.paths import Adjacency, beyond_siblings, offending_path, search
+from knowdag.effects.paths import Adjacency, beyond_siblings, offending_path
 from knowdag.engine.dag_problem import DagProblem
 from knowdag.engine.effect_cases import checked, possible_parents
 from knowdag.engine.problem import timed
@@ -18,9 +18,9 @@ from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node, listing
-from knowdag.model.node_sets import Nodes as Nodes
-from knowdag.model.node_sets import disjoint_sets, node_numbers
+from knowdag.model.node_sets import Nodes, disjoint_sets, node_numbers
 from knowdag.model.numbered import Numbered
+from knowdag.model.search import search
 
 ADJUSTMENT_KINDS = ("optimal", "minimal", "canonical")
 LISTING_KINDS = ("minimal", "all")
@@ -76,7 +76,7 @@ def _confounded(problem: DagProblem, x: int, ys: set[int]) -> set[int]:
     mpdag = Adjacency(problem.mpdag)
     if problem.numbered.hidden.isdisjoint(mpdag.parents[x]):
         return set()
-    caused = ys & search([x], mpdag.children.__getitem__).keys()
+    caused = ys & search([x], mpdag.children).keys()
     return {y for y in caused if Adjustment(problem.mpdag, problem.some_dag, [x], [y]).obstacle()}
 
 
@@ -163,21 +163,28 @@ def deciding_mpdag(problem: DagProblem) -> Graph:
 
 def effect_nodes(graph: Numbered, x: Nodes, y: Nodes, z: Nodes = None) -> list[list[int]]:
     """Number the treatments, the outcomes and the covariates."""
-    sets = disjoint_sets(graph, treatment=x, outcome=y, covariate=[] if z is None else z)
+    sets = disjoint_sets(graph, treatment=x, outcome=y, covariate=() if z is None else z)
     for nodes, role in zip(sets, ("treatment", "outcome"), strict=False):
         if not nodes:
             raise InvalidInput(f"an effect needs at least one {role}")
     return sets
 
 
-def _adjustment(
-    problem: DagProblem, x: Nodes, y: Nodes, include: Nodes = None, exclude: Nodes = None
-) -> Adjustment:
-    graph = problem.numbered
+def limited_nodes(
+    graph: Numbered, x: Nodes, y: Nodes, include: Nodes, exclude: Nodes
+) -> list[list[int]]:
+    """Number the treatments, the outcomes, and the nodes that a set must hold and must avoid."""
     xs, ys, included = effect_nodes(graph, x, y, include)
     excluded = [] if exclude is None else node_numbers(graph, exclude)
     if both := set(included).intersection(excluded):
         raise InvalidInput(f"both included and excluded: {listing(graph.named(both))}")
+    return [xs, ys, included, excluded]
+
+
+def _adjustment(
+    problem: DagProblem, x: Nodes, y: Nodes, include: Nodes = None, exclude: Nodes = None
+) -> Adjustment:
+    xs, ys, included, excluded = limited_nodes(problem.numbered, x, y, include, exclude)
     mpdag = deciding_mpdag(problem)
     dag = problem.some_dag if numbered(mpdag).pdag.lines else mpdag
     return Adjustment(mpdag, dag, xs, ys, included, excluded)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, TypeVar
 
 from knowdag.engine.dag_problem import DagProblem
-from knowdag.engine.problem import STEPS_PER_LISTED_ITEM, Knowledge, timed
+from knowdag.engine.problem import STEPS_PER_LISTED_ITEM, timed
 from knowdag.model import deadline
 from knowdag.model.arguments import whole_number
 from knowdag.model.errors import InvalidInput, LimitExceeded, OutOfRange
@@ -35,22 +35,11 @@ _CAUSES = {
 
 @timed
 def count(problem: DagProblem, *, budget: int | None = None) -> int:
-    """Return the exact number of DAGs, or raise ``LimitExceeded`` past ``budget`` steps.
-
-    Polynomial time unless the knowledge ties together many nodes of one clique.
-    """
+    """Return the exact number of DAGs, or raise ``LimitExceeded`` past ``budget`` steps."""
     budget = problem.options.budget if budget is None else whole_number(budget, "budget", 1)
     if problem.solver is not problem.fast:
         return problem.solver.count(max(1, budget // STEPS_PER_LISTED_ITEM))
     return ranked_count(problem, budget)
-
-
-@timed
-def share(problem: DagProblem, knowledge: Knowledge) -> Fraction:
-    """Return the exact fraction of the class's DAGs in which this holds."""
-    narrower = problem.adding(knowledge)
-    problem.require_consistent()
-    return Fraction(count(narrower), count(problem))
 
 
 @timed
@@ -68,11 +57,7 @@ def line_shares(problem: DagProblem) -> list[Fraction]:
 
 @timed
 def dags(problem: DagProblem) -> Iterator[Graph]:
-    """Yield each DAG once, lazily, with polynomial delay even where counting is too hard.
-
-    The order is the same on every run. It is that of ``dag_at`` unless counting is slow or
-    an oracle answers.
-    """
+    """Yield each DAG once, lazily, with polynomial delay even where counting is too hard."""
     orientations = problem.solver.orientations()
     return dags_of(problem.graph, deadline.each_timed(orientations, problem.options.timeout))
 
@@ -93,11 +78,7 @@ def dag_at(problem: DagProblem, index: int) -> Graph:
 def dag_batches(
     problem: DagProblem, size: int = 65536, start: int = 0, stop: int | None = None
 ) -> Iterator[NDArray[np.bool_]]:
-    """Yield the DAGs from ``start`` to ``stop`` as Boolean arrays, a row for each.
-
-    Column j is true where ``edges[j] = (a, b)`` runs a -> b. A batch has ``size`` rows,
-    unless it is the last or would pass 256 MB.
-    """
+    """Yield the DAGs from ``start`` to ``stop`` as Boolean arrays, a row for each."""
     size, start = whole_number(size, "size", 1), whole_number(start, "start")
     ranking = _within(problem, problem.options.budget, problem.fast.census.ranking)
     total = ranking.root.count if ranking else 0

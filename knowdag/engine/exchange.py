@@ -8,12 +8,6 @@ from knowdag.engine.problem import timed
 from knowdag.engine.structure import residual_if_any
 from knowdag.formats import json_format
 from knowdag.model.names import quote
-from knowdag.model.saving import FilePath, write_whole
-
-
-def save(problem: DagProblem, path: FilePath) -> None:
-    """Write the graph, the knowledge, the MPDAG and the residual as JSON, for ``load``."""
-    write_whole(path, to_json(problem))
 
 
 @timed

@@ -28,6 +28,7 @@ from knowdag.model.names import quote
 from knowdag.model.pag import Pag
 from knowdag.model.pieces import COMPOUND, Splitter, restated
 from knowdag.model.statements import Statement
+from knowdag.model.wording import plural, section
 
 Triple = tuple[Any, Any, Any]
 
@@ -67,8 +68,8 @@ class GraphRepair(Report):
         return self.knowledge.restricted
 
     def __repr__(self) -> str:
-        changes = "1 change" if self.cost == 1 else f"{self.cost} changes"
-        return f"<GraphRepair with {changes}, dropping {len(self.knowledge.dropped)} statements>"
+        dropped = plural(len(self.knowledge.dropped), "statement")
+        return f"<GraphRepair with {plural(self.cost, 'change')}, dropping {dropped}>"
 
     def __str__(self) -> str:
         rows = [self._heading()]
@@ -77,15 +78,15 @@ class GraphRepair(Report):
             ("Now a v-structure", self.added_v_structures),
         ):
             colliders = ["{} -> {} <- {}".format(*map(quote, triple)) for triple in triples]
-            rows += _section(f"{title} (two unlinked causes of one effect):", colliders)
+            rows += section(f"{title} (two unlinked causes of one effect)", colliders)
         final = self.restricted.mpdag()
-        rows += _section("Arrows given up:", self._given_up(final))
+        rows += section("Arrows given up", self._given_up(final))
         follow = [
             f"{quote(a)} -> {quote(b)}{self._by(a, b)}"
             for a, b in final.directed
             if (a, b) in self.original.undirected
         ]
-        rows += _section("Edges that had no direction, and now must have this one:", follow)
+        rows += section("Edges that had no direction, and now must have this one", follow)
         if self.restricted.knowledge or self.knowledge.dropped:
             rows += ["", str(self.knowledge)]
         dropped = self.knowledge.dropped
@@ -99,7 +100,7 @@ class GraphRepair(Report):
             dropped = self.knowledge.dropped
             return "The graph was left as it is." if dropped else "The graph needs no repair."
         proof = "the fewest possible" if self.optimal else "not proven the fewest: time ran out"
-        changes = "1 change" if self.cost == 1 else f"{self.cost} changes"
+        changes = plural(self.cost, "change")
         return f"Repaired the graph with {changes} ({proof}). No link was added or removed."
 
     def _given_up(self, final: Graph) -> list[str]:
@@ -115,10 +116,6 @@ class GraphRepair(Report):
 
     def _by(self, tail: Any, head: Any) -> str:
         return "" if (tail, head) in self.graph.directed else ", by the knowledge"
-
-
-def _section(title: str, rows: list[str]) -> list[str]:
-    return ["", title, *(f"  {row}" for row in rows)] if rows else []
 
 
 @overload

@@ -5,17 +5,16 @@ Where a question is several statements, it asks about all of them together.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
 
 from knowdag.encodings.subsets import UnexploredSubsets
-from knowdag.engine.problem import Knowledge, Problem, timed
+from knowdag.engine.problem import G, Knowledge, P, Problem, timed
 from knowdag.model import deadline
 from knowdag.model.conflict import Conflict
 from knowdag.model.solver import all_of
 from knowdag.model.statements import Not, Statement
-
-G = TypeVar("G")
 
 
 @timed
@@ -104,3 +103,11 @@ def redundant(problem: Problem[Any]) -> tuple[Statement, ...]:
 def minimal(problem: Problem[Any]) -> tuple[Statement, ...]:
     """Return an equivalent subset of the knowledge in which nothing is redundant."""
     return problem.picked(problem.solver.minimal())
+
+
+@timed
+def share(problem: P, knowledge: Knowledge, count: Callable[[P], int]) -> Fraction:
+    """Return the exact fraction of the members in which this holds."""
+    narrower = problem.adding(knowledge)
+    problem.require_consistent()
+    return Fraction(count(narrower), count(problem))

@@ -7,15 +7,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
 
+from knowdag.formats.objects import as_statements
 from knowdag.model import deadline, display
 from knowdag.model.arguments import one_of, whole_number
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict, InconsistentKnowledge
 from knowdag.model.errors import InvalidInput, UnknownNode
+from knowdag.model.graph import Graph
 from knowdag.model.names import Node
+from knowdag.model.numbered import Numbered
+from knowdag.model.pag import Pag
 from knowdag.model.pdag import Orientation
 from knowdag.model.solver import Optimiser, Solver
 from knowdag.model.statements import Statement, renamed
+from knowdag.model.wording import plural
 
 BACKENDS = ("auto", "polytime", "sat", "asp")
 STEPS_PER_LISTED_ITEM = 100
@@ -23,7 +28,7 @@ STEPS_PER_LISTED_ITEM = 100
 Knowledge = Any
 """Text, a statement, another library's knowledge object, or any collection of these."""
 
-G = TypeVar("G")
+G = TypeVar("G", Graph, Pag)
 P = TypeVar("P", bound="Problem[Any]")
 H = TypeVar("H", bound="Handle[Any]")
 T = TypeVar("T")
@@ -54,34 +59,29 @@ class Problem(ABC, Generic[G]):
     ``kept`` come first; a subclass may take over its work too, but must not keep it alive.
     """
 
+    graph: G
+    numbered: Numbered
+    options: Options
+    knowledge: tuple[Statement, ...]
+    statements: Sequence[Statement]
+
+    @abstractmethod
     def __init__(
         self,
         graph: G,
         options: Options,
         knowledge: Knowledge = (),
-        parent: Problem[G] | None = None,
+        parent: Any = None,
         kept: Sequence[int] = (),
-    ) -> None:
-        self.graph = graph
-        self.options = options
-        self.knowledge = self.read(knowledge)
-        self.statements: Sequence[Statement] = [
-            self.number(statement) for statement in self.knowledge
-        ]
-        if parent is not None and kept == range(len(parent.knowledge)):
-            self.knowledge = parent.knowledge + self.knowledge
-            self.statements = [*parent.statements, *self.statements]
-        elif parent is not None:
-            self.knowledge = parent.picked(kept) + self.knowledge
-            self.statements = [*(parent.statements[index] for index in kept), *self.statements]
+    ) -> None: ...
 
-    @abstractmethod
     def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
         """Turn any form of knowledge into statements."""
+        return as_statements(knowledge, self.graph)
 
-    @abstractmethod
     def number(self, statement: Statement) -> Statement:
         """Restate a statement over the node numbers, or refuse it."""
+        return number_statement(statement, self.numbered.find)
 
     @abstractmethod
     def member(self, orientation: Orientation) -> G:
@@ -177,8 +177,9 @@ class Handle(Generic[P]):
         return make, (problem.graph, problem.knowledge)
 
     def __repr__(self) -> str:
-        nodes, statements = len(self._problem.graph.nodes), len(self._problem.knowledge)
-        return f"<{type(self).__name__} of {nodes} nodes under {statements} statements>"
+        nodes = plural(len(self._problem.graph.nodes), "node")
+        statements = plural(len(self._problem.knowledge), "statement")
+        return f"<{type(self).__name__} of {nodes} under {statements}>"
 
     def _repr_svg_(self) -> str | None:
         return display.svg_unasked(self, len(self._problem.graph.nodes))

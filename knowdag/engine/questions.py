@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from knowdag.effects.paths import Adjacency
 from knowdag.engine.dag_problem import DagProblem
 from knowdag.engine.effect_queries import effect_nodes
 from knowdag.engine.enumeration import line_shares, ranked_count
@@ -18,6 +19,7 @@ from knowdag.model.errors import InvalidInput, LimitExceeded
 from knowdag.model.graph import numbered
 from knowdag.model.node_sets import Nodes
 from knowdag.model.pdag import Edge
+from knowdag.model.search import search
 from knowdag.model.solver import all_of
 from knowdag.model.statements import Ancestor, Direct, Statement, renamed
 
@@ -192,16 +194,9 @@ def _obstacles(problem: DagProblem, xs: list[int], ys: list[int]) -> list[Edge]:
     There is one exactly if a proper, possibly causal path starts with an undirected edge, which
     is what keeps an effect from being identifiable (Perković 2020).
     """
-    parents, _, siblings = numbered(problem.mpdag).adjacency
-    obstacles = []
+    mpdag, obstacles = Adjacency(problem.mpdag), []
     for x in xs:
-        deadline.check()
-        barred = {*xs, *parents[x]}
-        leading = [y for y in ys if y not in barred] if siblings[x] else []
-        seen = set(leading)
-        for node in leading:
-            fresh = {*parents[node], *siblings[node]} - barred - seen
-            seen |= fresh
-            leading += fresh
-        obstacles += [(x, other) for other in siblings[x] if other in seen]
+        if mpdag.siblings[x]:
+            leading = search(ys, mpdag.backward, {*xs, *mpdag.parents[x]})
+            obstacles += [(x, other) for other in mpdag.siblings[x] if other in leading]
     return obstacles

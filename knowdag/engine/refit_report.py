@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,9 +10,10 @@ from knowdag.model.conflict import with_origin
 from knowdag.model.display import Report
 from knowdag.model.graph import Graph
 from knowdag.model.names import quote
+from knowdag.model.numbered import Pair
 from knowdag.model.statements import Statement
+from knowdag.model.wording import first_of, section
 
-Pair = tuple[Any, Any]
 Pairs = tuple[Pair, ...]
 _MOST_LINKS_SHOWN = 30
 _MOST_STATEMENTS_SHOWN = 5
@@ -81,9 +81,9 @@ class Refit(Report):
             ("Given a direction", self.directed, mpdag),
             ("Left with no direction", self.opened, mpdag),
         ):
-            rows += _section(title, [_link(graph, *pair) for pair in pairs], _MOST_LINKS_SHOWN)
+            rows += section(title, [_link(graph, *pair) for pair in pairs], _MOST_LINKS_SHOWN)
         title = "The data resist these statements most, by the score gained without each"
-        rows += _section(title, list(map(_resistance, self.resisted)), _MOST_STATEMENTS_SHOWN)
+        rows += section(title, list(map(_resistance, self.resisted)), _MOST_STATEMENTS_SHOWN)
         return "\n".join([*rows, *([""] if self.notes else []), *self.notes])
 
 
@@ -94,16 +94,8 @@ def _link(graph: Graph, a: Any, b: Any) -> str:
 
 def _resistance(row: Resistance) -> str:
     arrows = [f"{quote(a)} -> {quote(b)}" for a, b in row.arrows]
-    wanted = f"\n{'':10}  by a DAG with {', '.join(_cut(arrows, _MOST_ARROWS_SHOWN))}"
+    wanted = f"\n{'':10}  by a DAG with {', '.join(first_of(arrows, _MOST_ARROWS_SHOWN))}"
     return f"{row.gain:+8.1f}  {with_origin(row.statement)}{wanted if arrows else ''}"
-
-
-def _section(title: str, rows: Sequence[str], most: int) -> list[str]:
-    return ["", f"{title}:", *(f"  {row}" for row in _cut(rows, most))] if rows else []
-
-
-def _cut(rows: Sequence[str], most: int) -> Sequence[str]:
-    return rows if len(rows) <= most + 1 else [*rows[:most], f"and {len(rows) - most:,} more"]
 
 
 def changes(original: Graph, final: Graph) -> tuple[Pairs, Pairs, Pairs, Pairs, Pairs]:

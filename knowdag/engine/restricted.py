@@ -33,7 +33,7 @@ from knowdag.model.graph import Graph
 from knowdag.model.names import Node
 from knowdag.model.node_sets import Nodes
 from knowdag.model.pag import Pag
-from knowdag.model.saving import FilePath, file_name
+from knowdag.model.saving import FilePath, file_name, write_whole
 from knowdag.model.statements import Clause, Statement
 from knowdag.polytime.enumeration.budget import DEFAULT_BUDGET
 
@@ -55,7 +55,7 @@ class RestrictedClass(Handle[DagProblem]):
     >>> chain = kd.parse_graph("A -- B -- C")
     >>> kite = kd.parse_graph("X -- A -- Y -- B -- X; A -- B")
     >>> kd.restrict(kite, "X ~> Y")
-    <RestrictedClass of 4 nodes under 1 statements>
+    <RestrictedClass of 4 nodes under 1 statement>
     """
 
     def __init__(
@@ -306,7 +306,7 @@ class RestrictedClass(Handle[DagProblem]):
         >>> kd.restrict(chain).share("B -> C")
         Fraction(2, 3)
         """
-        return enumeration.share(self._problem, knowledge)
+        return logic.share(self._problem, knowledge, enumeration.count)
 
     def dags(self) -> Iterator[Graph]:
         """Yield each DAG once, lazily, with polynomial delay even where counting is too hard.
@@ -548,7 +548,7 @@ class RestrictedClass(Handle[DagProblem]):
         >>> kd.load("class.json").count()
         1
         """
-        exchange.save(self._problem, path)
+        write_whole(path, exchange.to_json(self._problem))
 
     def to_dimacs(self) -> str:
         """Return the SAT encoding. Variable j + 1 is true where ``edges[j]`` runs forwards.
@@ -635,7 +635,7 @@ def load(
 
     >>> restrict(chain, "A -> B").save("class.json")
     >>> load("class.json")
-    <RestrictedClass of 3 nodes under 1 statements>
+    <RestrictedClass of 3 nodes under 1 statement>
     """
     graph, knowledge = json_format.read(read_text(path), file_name(path))
     return restrict(graph, knowledge, backend=backend, timeout=timeout, budget=budget)

@@ -21,12 +21,13 @@ from knowdag.model.errors import InvalidGraph, InvalidInput, UnsupportedQuery
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark
 from knowdag.model.node_sets import Nodes, disjoint_sets, node_numbers
-from knowdag.model.pag import Pag, numbered_any, numbered_pag
+from knowdag.model.pag import Pag, numbered_any, numbered_pag, require_valid
 from knowdag.model.pdag import Edge, Pdag, topological_order
 from knowdag.model.saving import FilePath
 from knowdag.model.statements import Order, Statement, Tiers
+from knowdag.model.wording import first_of, shortened
 
-_MOST_NOTES, _LONGEST_NOTE = 8, 90
+_MOST_NOTES, _LONGEST_NOTE = 7, 90
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def _order(graph: Graph | Pag, links: Sequence[Link]) -> list[int]:
 def graph_scene(graph: Graph | Pag) -> Scene:
     """Show a graph as it is; if it stands for nothing, highlight the reason."""
     try:
-        graph.pag() if isinstance(graph, Pag) else graph.extension()
+        require_valid(graph)
     except InvalidGraph as error:
         nodes = set(map(numbered_any(graph).find, error.cycle or error.stuck))
         scene = _in_conflict(plain_scene(graph), nodes, lambda a, b: {a, b} <= nodes)
@@ -113,11 +114,7 @@ def _in_conflict(scene: Scene, nodes: set[int], offends: Callable[[int, int], bo
 
 def brief(statements: Iterable[Statement], opening: str = "") -> list[str]:
     """Write some statements as a few short notes."""
-    notes = [f"{opening}{statement}" for statement in statements]
-    notes = [n if len(n) <= _LONGEST_NOTE else n[:_LONGEST_NOTE] + " ..." for n in notes]
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more"]
-    return notes
+    return first_of([shortened(f"{opening}{s}", _LONGEST_NOTE) for s in statements], _MOST_NOTES)
 
 
 def with_changes(scene: Scene, graph: Graph | Pag, original: Graph | Pag) -> Scene:

@@ -8,13 +8,13 @@ from knowdag.engine import logic
 from knowdag.engine.dag_problem import DagProblem
 from knowdag.engine.pairwise import Pairwise
 from knowdag.engine.problem import timed
-from knowdag.model.errors import InvalidInput, UnsupportedQuery
+from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.extension import induced
 from knowdag.model.graph import Graph
-from knowdag.model.names import Node, quote
+from knowdag.model.names import Node
 from knowdag.model.pdag import Pdag
 from knowdag.model.statements import Clause, Direct, Statement
-from knowdag.polytime import critical, peeling
+from knowdag.polytime import peeling
 from knowdag.polytime.entailment import head_minimal
 from knowdag.polytime.peeling import Dcc
 from knowdag.polytime.solver import PolytimeSolver
@@ -22,10 +22,7 @@ from knowdag.polytime.solver import PolytimeSolver
 
 @timed
 def mpdag(problem: DagProblem) -> Graph:
-    """Return the graph that directs exactly the edges on which all DAGs of the class agree.
-
-    Near-linear time. Raises ``InconsistentKnowledge`` for an empty class.
-    """
+    """Return the graph that directs exactly the edges on which all DAGs of the class agree."""
     return problem.mpdag
 
 
@@ -47,11 +44,7 @@ def is_fully_informative(problem: DagProblem) -> bool:
 
 @timed
 def clauses(problem: DagProblem, *, minimal: bool = False) -> tuple[Clause, ...]:
-    """Return direct causal clauses, in reduced form, that give this class from the CPDAG.
-
-    Clauses that always hold are left out. With ``minimal``, return the unique equivalent
-    set that has no redundant clause and no spare head; the class must not be empty.
-    """
+    """Return direct causal clauses, in reduced form, that give this class from the CPDAG."""
     solver = in_clauses(problem, "direct causal clauses")
     if not minimal:
         return named_clauses(problem, solver.clauses)
@@ -60,24 +53,8 @@ def clauses(problem: DagProblem, *, minimal: bool = False) -> tuple[Clause, ...]
 
 
 @timed
-def critical_set(problem: DagProblem, x: Node, y: Node) -> frozenset[Node]:
-    """Return the neighbours of x on chordless, possibly directed paths to y in the CPDAG.
-
-    x is an ancestor of y in a DAG exactly if it is a parent of one of them. Linear time.
-    """
-    graph = problem.numbered
-    source, target = graph.find(x), graph.find(y)
-    if source == target:
-        raise InvalidInput(f"a critical set needs two different nodes, not {quote(x)} twice")
-    return graph.named(critical.critical_set(graph.essential, source, target))
-
-
-@timed
 def orientation_component(problem: DagProblem, x: Node) -> Graph:
-    """Return x's maximal orientation component (Algorithm 3), an undirected graph.
-
-    x's neighbours in it are parents of x in every DAG of the class. Linear time.
-    """
+    """Return x's maximal orientation component (Algorithm 3), an undirected graph."""
     node = problem.numbered.find(x)
     problem.require_consistent()
     solver = in_clauses(problem, "orientation components")

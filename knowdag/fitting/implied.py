@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.pdag import Pdag, topological_order
+from knowdag.model.search import search
 
 
 class Independences(NamedTuple):
@@ -48,12 +49,7 @@ def _blanket(
     node: int,
     other: int,
 ) -> frozenset[int]:
-    deadline.check()
-    ancestral, waiting = {node, other}, [node, other]
-    while waiting:
-        new = [parent for parent in parents[waiting.pop()] if parent not in ancestral]
-        ancestral.update(new)
-        waiting += new
+    ancestral = set(search([node, other], parents))
     reached, families, waiting = {node}, set[int](), [node]
     while waiting:
         current = waiting.pop()

@@ -1,1 +1,1 @@
-"""Readers, writers, other libraries' objects and drawing."""
+"""Files, and other libraries' objects."""

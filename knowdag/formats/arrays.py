@@ -40,7 +40,12 @@ def load(raw: bytes, file: str) -> Any:
         raise ParseError(f"this is no .npy file of numbers: {str(error)[:200]}", file) from None
 
 
-def printed_table(text: str, file: str | None) -> Table:
+def any_table(text: str, file: str | None) -> Table:
+    """Read a printed array, or else a delimited table."""
+    return _printed_table(text, file) if PRINTED.match(text) else delimited.read_table(text, file)
+
+
+def _printed_table(text: str, file: str | None) -> Table:
     """Read what ``print`` or ``repr`` shows of an array or of nested lists. Rows may wrap."""
     opening = PRINTED.match(text)
     place = opening.end() - 1 if opening else 0

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from knowdag.formats.builder import ARROW, TAIL, GraphBuilder
 from knowdag.formats.delimited import is_number
 from knowdag.model.errors import ParseError
-from knowdag.model.names import quote
+from knowdag.model.names import listing, quote
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -101,6 +101,8 @@ def _network(nodes: Sequence[str], families: Iterable[_Family], file: str | None
         del waiting[node]
         for parent in parents:
             builder.edge(parent, TAIL, ARROW, node)
-    for node in waiting:
-        raise ParseError(f"the parents of {quote(node)} are not given; is the file whole?", file)
+    if waiting:
+        raise ParseError(
+            f"the parents of {listing(waiting)} are not given; is the file whole?", file
+        )
     return builder

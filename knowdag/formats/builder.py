@@ -21,8 +21,20 @@ MAX_NODES = 1_000_000
 MAX_EDGES = 10_000_000
 TAIL, ARROW, CIRCLE = "-", ">", "o"
 DIRECTED, REVERSED, UNDIRECTED, BIDIRECTED = "->", ">-", "--", ">>"
+PAG_MARKS = {"->": DIRECTED, "<->": BIDIRECTED, "o->": "o>", "o-o": "oo"}
+DENIALS = ("", "no", "false", "0")
+"""The values by which an attribute, such as latent, says no."""
 LISTED = "=>"
 """An arc of a source that has only arcs: two opposite ones are one undirected edge."""
+
+_NO_HIDDEN_VARIABLES = (
+    "and an ordinary graph assumes no hidden variables beyond its hidden nodes. For a PAG or MAG, "
+    "use read_pag, parse_pag, as_pag or --pag"
+)
+_MAY_BE_A_CLASH = (
+    ". If PC wrote it, it marks two colliders that clash: `knowdag check` says what to do; "
+    "in Python, read it with clashes=True for repair_graph() or refit()"
+)
 
 
 def require_modest(nodes: int, edges: int, file: str | None) -> None:
@@ -41,19 +53,6 @@ def arrow_of(marks: str) -> str:
     """Spell two end marks as our text does."""
     short = {DIRECTED: "->", REVERSED: "<-", UNDIRECTED: "--"}
     return short.get(marks) or f"{marks[0].replace(ARROW, '<')}-{marks[1]}"
-
-
-def not_a_graph(edge: str, circle: bool) -> str:
-    """Say why a ``Graph`` cannot have an edge with a circle, or else with two arrowheads."""
-    rule = "an ordinary graph assumes no hidden variables beyond its hidden nodes"
-    readers = "read_pag, parse_pag, as_pag or --pag"
-    if circle:
-        return f"the edge {edge} belongs to a PAG, and {rule}; use {readers}"
-    return (
-        f"the edge {edge} is bidirected, and {rule}. For a PAG or MAG, use {readers}. "
-        "If PC wrote it, it marks two colliders that clash: `knowdag check` says what to do; "
-        "in Python, read it with clashes=True for repair_graph() or refit()"
-    )
 
 
 class _Edges(NamedTuple):
@@ -169,16 +168,14 @@ class GraphBuilder:
         allowed = {DIRECTED, REVERSED, UNDIRECTED, LISTED, *([BIDIRECTED] if clashes else [])}
         if odd := set(self._marks) - allowed:
             place = min(map(self._marks.index, odd))
-            reason = not_a_graph(self._text(place), CIRCLE in self._marks[place])
-            if CIRCLE not in self._marks[place] and (self.declared or odd != {BIDIRECTED}):
-                reason = reason.partition(" If PC")[0]
+            what = "belongs to a PAG" if CIRCLE in self._marks[place] else "is bidirected"
+            reason = f"the edge {self._text(place)} {what}, {_NO_HIDDEN_VARIABLES}"
+            if odd == {BIDIRECTED} and not self.declared:
+                reason += _MAY_BE_A_CLASH
             raise HiddenVariables(reason, self.file, self._lines[place])
         if self.declared:
-            raise HiddenVariables(
-                f"this graph calls itself a {self.declared}, and an ordinary graph assumes no "
-                "hidden variables beyond its hidden nodes; use read_pag",
-                self.file,
-            )
+            reason = f"this graph calls itself a {self.declared}, {_NO_HIDDEN_VARIABLES}"
+            raise HiddenVariables(reason, self.file)
         edges = self._numbered()
         names = tuple(edges.numbers)
         size = len(names)

@@ -15,7 +15,7 @@ from knowdag.formats.data_files import DataFile
 from knowdag.model import deadline
 from knowdag.model.errors import InvalidInput, UnknownNode
 from knowdag.model.graph import Graph, numbered
-from knowdag.model.names import Node, listing, quote
+from knowdag.model.names import Node, generated_names, listing, quote
 from knowdag.model.saving import file_name
 from knowdag.model.table import Table
 
@@ -171,7 +171,7 @@ def variables(source: Any, *, is_covariance: bool = False) -> list[Node]:
     else:
         names = data_files.without_row_names(frame[0]) if (frame := _frame(source)) else None
     if names is None:
-        return [f"X{number + 1}" for number in range(_matrix(source, "data").shape[1])]
+        return [*generated_names(_matrix(source, "data").shape[1])]
     return list(names)
 
 

@@ -10,6 +10,7 @@ from knowdag.formats.builder import (
     ARROW,
     BIDIRECTED,
     CIRCLE,
+    DENIALS,
     DIRECTED,
     TAIL,
     UNDIRECTED,
@@ -31,7 +32,6 @@ _ROLES = {
     **dict.fromkeys(("adjusted", "a"), "adjusted"),
     **dict.fromkeys(("selected", "s"), "selected"),
 }
-_NO = ("", "no", "false", "0")
 # A name that the tool cannot hold gets a stand-in, and this attribute spells it out.
 _TRUE_NAME = "encoded_name"
 _CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028\u2029]"
@@ -113,10 +113,10 @@ def _roles(attributes: Attributes, is_dagitty: bool) -> list[str]:
         role
         for key, value in attributes.items()
         if (role := _ROLES.get(key.lower()))
-        and (value is None or value.lower() not in _NO)
+        and (value is None or value.lower() not in DENIALS)
         and (value is None or is_dagitty or key.lower() in (role, "unobserved"))
     ]
-    if (attributes.get("observed") or "yes").lower() in _NO:
+    if (attributes.get("observed") or "yes").lower() in DENIALS:
         roles.append("latent")
     return list(dict.fromkeys(roles))
 

@@ -11,7 +11,6 @@ from knowdag.formats import (
     arrays,
     bayes_nets,
     builder,
-    delimited,
     detection,
     documents,
     dot,
@@ -29,6 +28,7 @@ from knowdag.formats.files import decoded, read_bytes
 from knowdag.formats.objects import as_graph
 from knowdag.formats.renaming import matched
 from knowdag.formats.writing import marked_edges, outline
+from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node
@@ -146,7 +146,7 @@ def read_any(
     """Read a "graph", a "pag", or "either", whichever its marks and keywords make it."""
     file = file_name(path)
     if format is not None:
-        _require_format(format, GRAPH_FORMATS)
+        one_of(format, "format", GRAPH_FORMATS)
     found, knowledge = _collect_file(read_bytes(file), file, format, matrix, encoding)
     if kind == "either":
         graph = found.either(clashes=clashes)
@@ -217,8 +217,7 @@ def _collect(
     if format == "graphml" or (format in ("tetrad", "bif") and detection.XML.match(text)):
         return documents.collect_xml(text, file)
     if format == "matrix":
-        read = arrays.printed_table if arrays.PRINTED.match(text) else delimited.read_table
-        return matrices.collect_table(read(text, file), matrix)
+        return matrices.collect_table(arrays.any_table(text, file), matrix)
     if format == "edges":
         return edge_list.collect_text(text, file, guessed=guessed)
     if len(text) > 4 * builder.MAX_EDGES:
@@ -244,11 +243,6 @@ def _reopened(graph: Graph | Pag, file: str) -> GraphBuilder:
     return found
 
 
-def _require_format(format: str, choices: Sequence[str]) -> None:
-    if format not in choices:
-        raise InvalidInput(f"format must be one of {', '.join(choices)}; not {format!r}")
-
-
 def format_graph(graph: Graph | Pag, format: str = "text", *, matrix: str | None = None) -> str:
     """Return the text of a graph file. Nodes are written as ``str(node)``.
 
@@ -259,7 +253,7 @@ def format_graph(graph: Graph | Pag, format: str = "text", *, matrix: str | None
     "A","B","directed"
     """
     graph = graph if isinstance(graph, Pag) else as_graph(graph)
-    _require_format(format, WRITTEN_FORMATS)
+    one_of(format, "format", WRITTEN_FORMATS)
     if format == "matrix":
         return matrices.write_graph(graph, matrix)
     if matrix is not None:

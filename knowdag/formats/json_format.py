@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import Any
 
-from knowdag.formats.builder import ARROW, TAIL, GraphBuilder, text_names
+from knowdag.formats.builder import ARROW, PAG_MARKS, TAIL, GraphBuilder, text_names
 from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.model.errors import ParseError, warn
 from knowdag.model.graph import Graph, numbered
 from knowdag.model.names import Node
-from knowdag.model.pag import Pag, numbered_pag
+from knowdag.model.pag import Pag, numbered_any
 from knowdag.model.statements import Origin, Statement, located, renamed
 
 FORMAT = "knowdag"
@@ -21,7 +21,6 @@ _KEYS = {
     None: {"nodes", "directed", "undirected", "hidden"},
     "pag": {"kind", "nodes", "edges"},
 }
-_PAG_MARKS = {"->": "->", "o->": "o>", "<->": ">>", "o-o": "oo"}
 
 
 def node_value(node: Node) -> Any:
@@ -118,7 +117,7 @@ def _graph(fields: Any, file: str | None) -> Graph | Pag:
                 raise builder.error(f"an edge must be a list of two nodes, not {str(edge)[:40]}")
             builder.edge(node(edge[0]), TAIL, mark, node(edge[1]))
     for edge in list_field(fields, "edges", file):
-        marks = _PAG_MARKS.get(str(edge[1])) if isinstance(edge, list) and len(edge) == 3 else None
+        marks = PAG_MARKS.get(str(edge[1])) if isinstance(edge, list) and len(edge) == 3 else None
         if marks is None:
             raise builder.error(f'an edge must be like ["A", "o->", "B"], not {str(edge)[:40]}')
         builder.edge(node(edge[0]), marks[0], marks[1], node(edge[2]))
@@ -145,7 +144,7 @@ def read_statement(entry: Any, graph: Graph | Pag, file: str | None) -> Statemen
     if len(parsed) != 1 or not well_formed:
         raise ParseError(f"expected the text of one statement, not {str(entry)[:60]}", file)
 
-    find = numbered_pag(graph).find if isinstance(graph, Pag) else numbered(graph).find
+    find = numbered_any(graph).find
 
     def restored(name: str) -> Node:
         node: Node = graph.nodes[find(name)]

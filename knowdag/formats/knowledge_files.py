@@ -18,10 +18,11 @@ from knowdag.formats import (
 from knowdag.formats.files import decoded, read_bytes
 from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.formats.objects import as_any_graph
-from knowdag.formats.required import check_meaning
+from knowdag.formats.required import MEANINGS
 from knowdag.formats.unknown_variables import set_aside
+from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput, ParseError, warn
-from knowdag.model.names import Node
+from knowdag.model.names import Node, generated_names
 from knowdag.model.saving import FilePath, file_name, write_whole
 from knowdag.model.statements import Origin, Statement
 
@@ -47,7 +48,9 @@ def read_knowledge(
     ``graph`` gives the nodes for Tetrad's wildcards and for a matrix with no names.
     ``ignore_unknown`` sets aside, with a warning, what is said of variables that it lacks.
     """
-    check_meaning(required)
+    one_of(required, "required", MEANINGS)
+    if format is not None:
+        one_of(format, "format", KNOWLEDGE_FORMATS)
     if ignore_unknown and graph is None:
         raise InvalidInput("ignore_unknown needs the graph, to tell which variables it lacks")
     nodes = None if graph is None else as_any_graph(graph, clashes=True).nodes
@@ -71,11 +74,11 @@ def read_knowledge(
         table = delimited.read_table(text, file)
         statements = knowledge_tables.from_list(table, _LISTS[format], required)
     elif format == "lingam":
-        statements = _read_prior(matrix.require_square(_table(text, file), "a prior"), file, nodes)
-    elif format in (None, "text"):
-        statements = _read_text(text, file, nodes, detect=format is None)
+        statements = _read_prior(
+            matrix.require_square(arrays.any_table(text, file), "a prior"), file, nodes
+        )
     else:
-        raise InvalidInput(f"format must be one of {', '.join(KNOWLEDGE_FORMATS)}; not {format!r}")
+        statements = _read_text(text, file, nodes, detect=format is None)
     found = tuple(statements)
     if not found:
         warn("the file holds no statement", file)
@@ -101,7 +104,7 @@ def _read_text(
             file,
         )
     if detect and len(_MINUS_ONE.findall(text[:10_000])) > 2:
-        matrix.require_square(_table(text, file), "LiNGAM's prior knowledge")
+        matrix.require_square(arrays.any_table(text, file), "LiNGAM's prior knowledge")
     if detect and _TWO_CELLS.fullmatch(refusal.text or ""):
         raise ParseError(
             "a two-column list does not say whether its edges are required or forbidden; give "
@@ -127,14 +130,9 @@ def _npy_as_text(raw: bytes, file: str) -> str:
     )
 
 
-def _table(text: str, file: str) -> delimited.Table:
-    read = arrays.printed_table if arrays.PRINTED.match(text) else delimited.read_table
-    return read(text, file)
-
-
 def _square_if_any(text: str, file: str) -> matrix.Square | None:
     try:
-        square = matrix.find_square(_table(text, file))
+        square = matrix.find_square(arrays.any_table(text, file))
     except ParseError:
         return None
     # A short list of numbered nodes is a square too.
@@ -150,8 +148,11 @@ def _read_prior(square: matrix.Square, file: str, nodes: Sequence[Node] | None) 
     names: Sequence[Node] | None = square.names
     # pandas numbers the columns of a frame that has no names.
     if names is None or (nodes is not None and names == [str(place) for place in range(size)]):
-        generated = [f"X{number}" for number in range(1, size + 1)]
-        names = generated if nodes is None else knowledge_tables.by_position(nodes, size, file)
+        names = (
+            generated_names(size)
+            if nodes is None
+            else knowledge_tables.by_position(nodes, size, file)
+        )
     origins = [Origin(file, row.line) for row in square.rows]
     return knowledge_tables.from_prior(_values(square), names, origins)
 

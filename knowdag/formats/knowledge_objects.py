@@ -12,13 +12,12 @@ from knowdag.formats import frames, knowledge_tables, library_knowledge
 from knowdag.formats.knowledge_text import parse_knowledge
 from knowdag.formats.library_graphs import is_networkx
 from knowdag.formats.required import PAIR_MEANINGS, listed, require_few
-from knowdag.model.caching import cached_property
 from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.graph import Graph
-from knowdag.model.names import Node, NodeFinder, quote
+from knowdag.model.names import Node, quote
 from knowdag.model.numbered import Pair
 from knowdag.model.ordered import in_fixed_order
-from knowdag.model.pag import Pag
+from knowdag.model.pag import Pag, numbered_any
 from knowdag.model.statements import NotDirect, Statement
 
 _DEEPEST_COLLECTION = 8
@@ -35,14 +34,10 @@ class Converter:
         self, graph: Graph | Pag, required: str, meaning: str | None, *, all_pairs: bool = False
     ) -> None:
         self.graph = graph
+        self.find = numbered_any(graph).find
         self.required = required
         self.meaning = meaning
         self.all_pairs = all_pairs
-
-    @cached_property
-    def find(self) -> NodeFinder:
-        """Finds the graph's nodes by name."""
-        return NodeFinder({node: place for place, node in enumerate(self.graph.nodes)})
 
     def statements(self, knowledge: Any) -> tuple[Statement, ...]:
         """Flatten nested collections, keeping their order."""

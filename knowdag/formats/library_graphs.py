@@ -14,6 +14,7 @@ from knowdag.formats.builder import (
     ARROW,
     BIDIRECTED,
     CIRCLE,
+    DENIALS,
     LISTED,
     TAIL,
     UNDIRECTED,
@@ -119,7 +120,7 @@ def _with_nodes(graph: Any, *, ordered: bool = True) -> GraphBuilder:
             raise builder.selection(node)
         # DoWhy writes observed="no".
         unobserved = str(marks.get("observed")).lower() in ("no", "false")
-        latent = str(marks.get("latent") or "no").strip('"').lower() not in ("no", "false", "0")
+        latent = str(marks.get("latent") or "").strip('"').lower() not in DENIALS
         if node in latents or latent or unobserved:
             builder.hide(node)
     return builder

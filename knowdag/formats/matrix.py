@@ -13,7 +13,7 @@ from knowdag.formats.delimited import Row, Table
 from knowdag.formats.writing import outline, warn_of_hidden
 from knowdag.model.errors import InvalidInput, ParseError
 from knowdag.model.graph import Graph
-from knowdag.model.names import Node, fold, listing
+from knowdag.model.names import Node, fold, generated_names, listing
 from knowdag.model.pag import Pag
 
 _TRUTH = {"true": "1", "false": "0"}
@@ -56,7 +56,7 @@ def collect(
     if columns is not None and labels is not None:
         values = values[row_order(list(map(str, labels)), list(map(str, columns)), None)]
     if nodes is None:
-        nodes = columns or (_made_up(size) if file else range(size))
+        nodes = columns or (generated_names(size) if file else range(size))
     elif len(nodes) != size:
         raise InvalidInput(f"{len(nodes)} names were given for a matrix of {size} nodes")
     entries = {(a, b): float(values[a, b]) for a, b in np.argwhere(values != 0).tolist()}
@@ -85,11 +85,6 @@ def _parts(matrix: Any) -> tuple[Any, list[Any] | None, list[Any] | None]:
 
 def _listed(names: Any) -> list[Any]:
     return list(names.tolist() if hasattr(names, "tolist") else names)
-
-
-def _made_up(size: int) -> list[str]:
-    """Name nodes as causal-learn and Tetrad do."""
-    return [f"X{number}" for number in range(1, size + 1)]
 
 
 def to_matrix(graph: Graph | Pag, convention: str) -> Any:
@@ -206,4 +201,6 @@ def collect_table(table: Table, convention: str | None) -> GraphBuilder:
         for b, cell in enumerate(row.cells)
         if cell != "0" and (value := delimited.number(cell))
     }
-    return decode(entries, square.names or _made_up(len(square.rows)), convention, table.file)
+    return decode(
+        entries, square.names or generated_names(len(square.rows)), convention, table.file
+    )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from knowdag.formats.builder import (
     ARROW,
+    DENIALS,
     LISTED,
     TAIL,
     UNDIRECTED,
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 GML_OPENING = re.compile(r"(?:\s|#.*\n|(?:Creator|Version)[ \t].*\n)*graph\s*\[")
 _GENERATED_ID = re.compile(r"n?\d+(?:::n\d+)*")
-_NO = ("", "no", "false", "0")
 _LOOKS = ("id", "graphics", "LabelGraphics", "edgeAnchor")
 _OWN_MARKS = "arrows"
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|\A\Z")
@@ -97,7 +97,7 @@ def collect_graphml(root: Element, file: str | None) -> GraphBuilder:
             raise ParseError("an edge lacks its source or its target", file)
         if drawn is not None:
             arrow = _drawn_arrow(drawn.get("source", "none"), drawn.get("target", "none"))
-        elif directed is not None and (directed.lower() not in _NO) != is_directed:
+        elif directed is not None and (directed.lower() not in DENIALS) != is_directed:
             arrow = "--" if is_directed else "->"
         else:
             continue
@@ -152,10 +152,10 @@ def _collect(
     for node, own in nodes.items():
         marks = {str(key).lower(): str(value).lower() for key, value in own.items()}
         builder.node(names[node])
-        if marks.get("selection", "") not in _NO:
+        if marks.get("selection", "") not in DENIALS:
             raise builder.selection(names[node])
-        if (marks.get("observed") or "yes") in _NO or any(
-            marks.get(key, "") not in _NO for key in ("latent", "unobserved")
+        if (marks.get("observed") or "yes") in DENIALS or any(
+            marks.get(key, "") not in DENIALS for key in ("latent", "unobserved")
         ):
             builder.hide(names[node])
     described: list[Described] = [

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from knowdag.formats import edge_list, frames, library_graphs, matrix
 from knowdag.formats.builder import GraphBuilder, text_names
 from knowdag.formats.knowledge_objects import Converter
-from knowdag.formats.required import PAIR_MEANINGS, check_meaning
+from knowdag.formats.required import MEANINGS, PAIR_MEANINGS
 from knowdag.formats.unknown_variables import set_aside
 from knowdag.model.arguments import one_of
 from knowdag.model.errors import InvalidInput, warn
@@ -109,7 +109,7 @@ def as_knowledge(
     >>> as_knowledge([("A", "B"), ("B", "C")], Graph(nodes="ABC"), meaning="forbidden")
     (NotDirect('A', 'B'), NotDirect('B', 'C'))
     """
-    check_meaning(required)
+    one_of(required, "required", MEANINGS)
     if meaning is not None:
         one_of(meaning, "meaning", (*PAIR_MEANINGS, "lingam"))
     graph = as_any_graph(graph, clashes=True)

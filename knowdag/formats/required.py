@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 
-from knowdag.model.errors import InvalidInput, LimitExceeded
+from knowdag.model.errors import LimitExceeded
 from knowdag.model.names import Node
 from knowdag.model.statements import Ancestor, Direct, NotAncestor, NotDirect, Statement, Tiers
 
@@ -12,12 +12,6 @@ MEANINGS = ("exists", "if-adjacent")
 PAIR_MEANINGS = ("required", "forbidden", "ancestor", "not-ancestor")
 MAX_STATEMENTS = 1_000_000
 _MOST_PAIRS_SPELT_OUT = 10_000
-
-
-def check_meaning(required: str) -> None:
-    """Refuse an unknown meaning of "required"."""
-    if required not in MEANINGS:
-        raise InvalidInput(f"required must be one of {', '.join(MEANINGS)}; not {required!r}")
 
 
 def require_few(statements: int) -> None:

@@ -130,7 +130,7 @@ class _Reader:
                 n for n in self.nodes if any(fnmatchcase(fold(n), fold(g)) for g in globs)
             ]:
                 return found
-        advice = NodeFinder(dict.fromkeys(self.nodes, 0)).advice(word)
+        advice = NodeFinder.among(self.nodes).advice(word)
         reason = f"the wildcard {word} matches no node{advice}"
         if not self.ignore_unknown:
             raise InvalidInput(reason)

@@ -26,7 +26,7 @@ def set_aside(
     A name that could mean two nodes is not unknown, and stays to be refused.
     """
     statements = tuple(statements)
-    find = NodeFinder({node: place for place, node in enumerate(nodes)})
+    find = NodeFinder.among(nodes)
     names = dict.fromkeys(node for statement in statements for node in statement.nodes)
     unknown = dict.fromkeys(name for name in names if not find.candidates(name))
     if not unknown:

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from knowdag.formats import delimited
-from knowdag.formats.builder import BIDIRECTED, DIRECTED, UNDIRECTED, text_names
+from knowdag.formats.builder import DIRECTED, PAG_MARKS, UNDIRECTED, text_names
 from knowdag.formats.spelling import look_alikes
 from knowdag.model.errors import InvalidInput, warn
 from knowdag.model.graph import Graph, numbered
@@ -14,7 +14,6 @@ from knowdag.model.names import Node, listing
 from knowdag.model.pag import Pag, numbered_pag
 
 MarkedEdge = tuple[int, str, int]
-_PAG_MARKS = {"->": DIRECTED, "<->": BIDIRECTED, "o->": "o>", "o-o": "oo"}
 
 
 class Outline(NamedTuple):
@@ -48,7 +47,7 @@ def outline(graph: Graph | Pag) -> Outline:
 def marked_edges(graph: Graph | Pag) -> list[MarkedEdge]:
     """Return each edge with the marks at its two ends."""
     if isinstance(graph, Pag):
-        return [(a, _PAG_MARKS[symbol], b) for a, symbol, b in numbered_pag(graph).mixed.edges()]
+        return [(a, PAG_MARKS[symbol], b) for a, symbol, b in numbered_pag(graph).mixed.edges()]
     _, arcs, lines = numbered(graph).pdag
     return [*((a, DIRECTED, b) for a, b in arcs), *((a, UNDIRECTED, b) for a, b in lines)]
 

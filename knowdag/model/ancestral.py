@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from knowdag.model import deadline
 from knowdag.model.mixed import ARROW, TAIL, Marks, Mixed
 from knowdag.model.pdag import Edge, Pdag, directed_cycle, topological_order
+from knowdag.model.search import Lists, search, way_back
 from knowdag.model.separation import Dag, dag_with
 
-Rows = Sequence[Sequence[int]]
 _BITS_PER_SWEEP = 4096
 
 
@@ -26,30 +26,12 @@ class Flaw(NamedTuple):
     support: tuple[list[int], ...] = ()
 
 
-def reached(rows: Rows, starts: Iterable[int], avoid: Collection[int] = ()) -> dict[int, int]:
-    """Search breadth first. Maps each node to the one before it, and a start to itself."""
-    before = {start: start for start in starts}
-    queue = list(before)
-    for node in queue:
-        for other in rows[node]:
-            if other not in before and other not in avoid:
-                before[other] = node
-                queue.append(other)
-    return before
-
-
-def way_back(before: dict[int, int], node: int) -> list[int]:
-    """Follow a search from a node back to its start."""
-    path = [node]
-    while before[path[-1]] != path[-1]:
-        path.append(before[path[-1]])
-    return path
-
-
 class Districts:
     """Ancestry among the nodes of some districts (components of ``<->``), as bit sets."""
 
-    def __init__(self, districts: Rows, order: Sequence[int], parents: Rows, spouses: Rows) -> None:
+    def __init__(
+        self, districts: Lists, order: Sequence[int], parents: Lists, spouses: Lists
+    ) -> None:
         self.nodes = [node for district in districts for node in district]
         self._districts, self._order = districts, order
         self._parents, self._spouses = parents, spouses
@@ -120,14 +102,14 @@ class Districts:
         return bits
 
 
-def districts_of(order: Sequence[int], parents: Rows, spouses: Rows) -> Iterator[Districts]:
+def districts_of(order: Sequence[int], parents: Lists, spouses: Lists) -> Iterator[Districts]:
     """Take the districts a few thousand nodes at a time, which bounds the memory."""
     seen: set[int] = set()
     batch: list[list[int]] = []
     taken = 0
     for node, row in enumerate(spouses):
         if row and node not in seen:
-            batch.append(list(reached(spouses, [node])))
+            batch.append(list(search([node], spouses)))
             seen.update(batch[-1])
             if len(seen) - taken >= _BITS_PER_SWEEP:
                 yield Districts(batch, order, parents, spouses)
@@ -155,10 +137,10 @@ def flaws(graph: Mixed) -> Iterator[Flaw]:
             for b in spouses[a]:
                 if districts.is_ancestor(a, b):
                     deadline.check()
-                    yield Flaw("almost directed cycle", way_back(reached(parents, [b]), a))
+                    yield Flaw("almost directed cycle", way_back(search([b], parents), a))
         for path in districts.inducing_paths():
             if path[0] not in graph.marks[path[-1]]:
-                above = reached(parents, [path[0], path[-1]])
+                above = search([path[0], path[-1]], parents)
                 yield Flaw("inducing path", path, tuple(way_back(above, q) for q in path[1:-1]))
 
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.elimination import (
     FlatChordal,
@@ -12,6 +11,7 @@ from knowdag.model.elimination import (
     maximum_cardinality_search,
 )
 from knowdag.model.flat import Rows, ints_of, listed, rows_of
+from knowdag.model.search import Lists, search, way_back
 
 
 class Chordal:
@@ -101,8 +101,7 @@ def chordless_cycle(siblings: Sequence[Sequence[int]]) -> list[int]:
     for start in position:
         if start not in unexplored:
             continue
-        deadline.check()
-        region = _reach(start, siblings, unexplored)
+        region = search([start], _within(siblings, unexplored))
         unexplored.difference_update(region)
         touched = {other for node in region for other in siblings[node] if other in rim}
         if len(touched) > 1:
@@ -110,21 +109,10 @@ def chordless_cycle(siblings: Sequence[Sequence[int]]) -> list[int]:
             apart = touched.difference(earlier[latest], [latest])
             if apart:
                 node = min(apart)
-                came_from = _reach(latest, siblings, {node, *region})
-                cycle = [apex, node]
-                while cycle[-1] != latest:
-                    cycle.append(came_from[cycle[-1]])
-                return cycle
+                came_from = search([latest], _within(siblings, {node, *region}))
+                return [apex, *way_back(came_from, node)]
     raise AssertionError("an imperfect search order implies a chordless cycle")
 
 
-def _reach(start: int, siblings: Sequence[Sequence[int]], allowed: set[int]) -> dict[int, int]:
-    """Search breadth first, and map each node reached to the one before it."""
-    came_from = {start: start}
-    queue = [start]
-    for node in queue:
-        for other in siblings[node]:
-            if other in allowed and other not in came_from:
-                came_from[other] = node
-                queue.append(other)
-    return came_from
+def _within(siblings: Lists, allowed: set[int]) -> Callable[[int], Iterable[int]]:
+    return lambda node: filter(allowed.__contains__, siblings[node])

@@ -8,6 +8,7 @@ from knowdag.model.display import Report
 from knowdag.model.errors import KnowdagError
 from knowdag.model.names import Node, quote
 from knowdag.model.statements import Statement
+from knowdag.model.wording import shortened
 
 _LONGEST_STATEMENT_QUOTED = 50
 _LONGEST_NARROWED_STATEMENT = 400
@@ -68,8 +69,7 @@ def narrowing(conflict: Conflict) -> list[str]:
 
 def briefly(statement: Statement, longest: int = _LONGEST_STATEMENT_QUOTED) -> str:
     """Write a statement, or the start of a long one."""
-    text = str(statement)
-    return text[:longest] + " ..." * (len(text) > longest)
+    return shortened(str(statement), longest)
 
 
 def with_origin(statement: Statement, longest: int | None = None) -> str:

@@ -9,7 +9,9 @@ from typing import Any
 
 from knowdag.model import deadline
 from knowdag.model.errors import LimitExceeded
+from knowdag.model.wording import printable
 
+MOST_EDGES_IN_REPR = 40
 _SECONDS = 0.4
 _MOST_NODES_DRAWN = 200
 _MOST_ROWS = 40
@@ -45,7 +47,7 @@ def html_table(
 
 
 def _text(value: object) -> str:
-    return escape("".join(c if c.isprintable() else " " for c in str(value)))
+    return escape(printable(str(value)))
 
 
 class Report:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
 from collections.abc import Hashable, Iterable
+
+from knowdag.model.wording import printable, shortened
 
 _QUOTED_TEXT_LIMIT = 200
 
@@ -39,10 +42,7 @@ class ParseError(InvalidInput):
         place = describe_place(self.file, self.line)
         message = f"{place}: {self.args[0]}" if place else str(self.args[0])
         if self.text:
-            shown = self.text.strip()
-            if len(shown) > _QUOTED_TEXT_LIMIT:
-                shown = shown[:_QUOTED_TEXT_LIMIT] + " ..."
-            message += "\n    " + "".join(c if c.isprintable() else " " for c in shown)
+            message += "\n    " + printable(shortened(self.text.strip(), _QUOTED_TEXT_LIMIT))
         return message
 
 
@@ -95,7 +95,11 @@ class MissingDependency(KnowdagError, ImportError):
 def warn(message: str, file: str | None = None, line: int | None = None) -> None:
     """Tell the user what was assumed or set aside."""
     place = describe_place(file, line)
-    warnings.warn(f"{place}: {message}" if place else message, KnowdagWarning, stacklevel=2)
+    # Python shows the line that a warning comes from, and the user's own says more than ours.
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("knowdag."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{place}: {message}" if place else message, KnowdagWarning, stacklevel=level)
 
 
 def describe_place(file: str | None, line: int | None) -> str:

@@ -1,7 +1,7 @@
 cimport cython
 from knowdag.model.elimination cimport FlatChordal, maximum_cardinality_search
-from knowdag.model.flat cimport Rows, copied, edges_of, empty_rows, grouped, ints, ints_of, inverse, view
-from knowdag.model.pdag cimport runs_forward
+from knowdag.model.flat cimport Rows, edges_of, empty_rows, grouped, ints, ints_of, inverse, view
+from knowdag.model.pdag cimport in_degrees, runs_forward, sources_first
 
 @cython.locals(earlier=Rows)
 cpdef essential_graph(graph)
@@ -10,12 +10,6 @@ cdef Rows _children(graph, view order)
 
 @cython.locals(child=view, node=int, other=int, slot=int)
 cdef bint _components_share_parents(Rows parents, Rows earlier) except -1
-
-@cython.locals(degree=view, slot=int)
-cdef view _in_degrees(Rows children)
-
-@cython.locals(waiting=view, order=view, done=int, count=int, node=int, slot=int, child=int)
-cdef _sources_first(Rows children)
 
 @cython.locals(
     start=view, end=view, items=view, split=view, child=view, label=view,

@@ -12,7 +12,6 @@ from knowdag.model.flat import (
     Edges,
     Ints,
     Rows,
-    copied,
     edges_of,
     empty_rows,
     grouped,
@@ -20,7 +19,7 @@ from knowdag.model.flat import (
     ints_of,
     inverse,
 )
-from knowdag.model.pdag import Edge, Pdag, runs_forward
+from knowdag.model.pdag import Edge, Pdag, in_degrees, runs_forward, sources_first
 
 
 class Essential(Chordal):
@@ -69,7 +68,7 @@ def essential_graph(graph: Pdag) -> Essential | None:
         return Essential(graph, FlatChordal(siblings, order, earlier), nobody, [])
     if perfect and _components_share_parents(grouped(graph.size, arcs.heads, arcs.tails), earlier):
         children = _children(graph, order)
-        order = _sources_first(children)
+        order = sources_first(children)
     else:
         order = ints_of(reversed(remove_sinks(graph)))
         children = _children(graph, order)
@@ -101,40 +100,12 @@ def _components_share_parents(parents: Rows, earlier: Rows) -> bool:
     return True
 
 
-def _in_degrees(children: Rows) -> Ints:
-    degree = ints(children.size)
-    for slot in range(len(children.items)):
-        degree[children.items[slot]] += 1
-    return degree
-
-
-def _sources_first(children: Rows) -> Ints:
-    """Order the nodes parents first. Nodes on or below a directed cycle are left out."""
-    deadline.check()
-    waiting, order = _in_degrees(children), ints(children.size)
-    done = count = 0
-    for node in range(children.size):
-        if not waiting[node]:
-            order[count] = node
-            count += 1
-    while done < count:
-        node = order[done]
-        done += 1
-        for slot in range(children.start[node], children.end[node]):
-            child = children.items[slot]
-            waiting[child] -= 1
-            if not waiting[child]:
-                order[count] = child
-                count += 1
-    return copied(order, count)
-
-
 def _label_edges(graph: Pdag, siblings: Rows, order: Ints, children: Rows) -> Essential:
     """Tell the compelled edges of one extension from the reversible ones (Chickering 1995).
 
     A node's compelled parents come before the others, so one ``split`` of its row tells both.
     """
-    parents = empty_rows(_in_degrees(children))
+    parents = empty_rows(in_degrees(children))
     start, end, items = parents.start, parents.end, parents.items
     split, child, label = ints(parents.size), ints(parents.size, -1), ints(parents.size)
     for place in range(parents.size):

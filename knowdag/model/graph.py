@@ -15,8 +15,6 @@ from knowdag.model.oriented import EdgeNamer
 from knowdag.model.pdag import Orientation, Pdag, components, directed_cycle
 from knowdag.model.renaming import new_index
 
-_MOST_EDGES_IN_REPR = 40
-
 
 class Graph:
     """An immutable graph with directed and undirected edges. Nodes are any hashables.
@@ -262,7 +260,7 @@ class Graph:
     def __repr__(self) -> str:
         graph = self._numbered
         size, arcs, lines = graph.pdag.size, len(graph.pdag.arcs), len(graph.pdag.lines)
-        if max(arcs + lines, size) > _MOST_EDGES_IN_REPR:
+        if max(arcs + lines, size) > display.MOST_EDGES_IN_REPR:
             return f"<Graph of {size} nodes, {arcs} directed, {lines} undirected edges>"
         return f"<Graph {'; '.join(graph.items())}>"
 

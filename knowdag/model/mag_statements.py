@@ -9,6 +9,7 @@ from knowdag.model import statements as st
 from knowdag.model.conflict import with_origin
 from knowdag.model.errors import InvalidInput
 from knowdag.model.names import quote
+from knowdag.model.pieces import conjuncts
 
 _FORMULAS = (st.Not, st.And, st.Or, st.Implies)
 _OF_MAGS_ONLY = (st.Arrowhead, st.Bidirected, st.Unconfounded)
@@ -24,14 +25,9 @@ def atoms(statement: st.Statement) -> Iterator[st.Statement]:
         yield statement
 
 
-def conjuncts(statements: Iterable[st.Statement]) -> list[st.Statement]:
-    """Return the statements with each ``and`` taken apart."""
-    return [part for s in statements for part in (s.parts if isinstance(s, st.And) else [s])]
-
-
 def unconfounded_nodes(statements: Iterable[st.Statement]) -> set[Any]:
     """Return the nodes that are said outright to be unconfounded."""
-    return {n for s in conjuncts(statements) if isinstance(s, st.Unconfounded) for n in s.nodes}
+    return {n for s in conjuncts(*statements) if isinstance(s, st.Unconfounded) for n in s.nodes}
 
 
 def require_dag_statement(statement: st.Statement) -> None:

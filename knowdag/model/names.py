@@ -59,6 +59,11 @@ def fold(node: Node) -> str:
     return unicodedata.normalize("NFC", str(node)).casefold()
 
 
+def generated_names(size: int) -> list[str]:
+    """Name nodes X1, X2, ..., as causal-learn and Tetrad do."""
+    return [f"X{number}" for number in range(1, size + 1)]
+
+
 def generated_numbers(nodes: Iterable[Node]) -> list[int] | None:
     """Return the numbers of names that a program made up, such as X1 to Xn or 0 to n - 1."""
     prefixes, numbers = set(), []
@@ -77,6 +82,11 @@ class NodeFinder:
 
     def __init__(self, index: Mapping[Node, int]) -> None:
         self._index = index
+
+    @staticmethod
+    def among(nodes: Iterable[Node]) -> NodeFinder:
+        """Make a finder of the nodes' places."""
+        return NodeFinder({node: place for place, node in enumerate(nodes)})
 
     def __call__(self, name: Node) -> int:
         """Return the number of the node that ``name`` means, or raise ``UnknownNode``."""

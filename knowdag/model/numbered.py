@@ -81,16 +81,22 @@ class Numbered:
         ]
 
 
-def number_edges(
-    directed: Iterable[Pair], undirected: Iterable[Pair], nodes: Iterable[Node]
-) -> Numbered:
-    """Number the nodes in the order of ``nodes``, then in that of their first mention."""
+def number_nodes(nodes: Iterable[Node]) -> dict[Node, int]:
+    """Number the nodes in their order, each once."""
     index: dict[Node, int] = {}
     try:
         for node in in_fixed_order(nodes):
             index.setdefault(node, len(index))
     except TypeError as error:
         raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
+    return index
+
+
+def number_edges(
+    directed: Iterable[Pair], undirected: Iterable[Pair], nodes: Iterable[Node]
+) -> Numbered:
+    """Number the nodes in the order of ``nodes``, then in that of their first mention."""
+    index = number_nodes(nodes)
     arcs, lines = _numbered(directed, index, False), _numbered(undirected, index, True)
     names = tuple(index)
     return Numbered(names, index, simple_pdag(names, arcs, lines))

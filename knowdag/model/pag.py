@@ -13,7 +13,7 @@ from knowdag.model.graph import Graph, numbered
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Marks, Mixed, edge_symbol
 from knowdag.model.names import Node, quote
 from knowdag.model.node_sets import Nodes, disjoint_sets
-from knowdag.model.numbered import Numbered
+from knowdag.model.numbered import Numbered, number_nodes
 from knowdag.model.ordered import in_fixed_order
 from knowdag.model.pag_class import MagClass, class_of
 from knowdag.model.pdag import Pdag
@@ -33,7 +33,6 @@ EDGE_MARKS: dict[str, tuple[Mark, Mark]] = {
     "o-o": (CIRCLE, CIRCLE),
 }
 SELECTION_EDGES = ("--", "---", "-o", "--o", "o-", "o--")
-_MOST_EDGES_IN_REPR = 40
 
 
 class NumberedPag(Numbered):
@@ -76,12 +75,7 @@ class Pag:
     """
 
     def __init__(self, edges: Iterable[MarkedEdge] = (), nodes: Iterable[Node] = ()) -> None:
-        index: dict[Node, int] = {}
-        try:
-            for node in in_fixed_order(nodes):
-                index.setdefault(node, len(index))
-        except TypeError as error:
-            raise InvalidGraph(f"nodes must be a collection of hashables: {error}") from None
+        index = number_nodes(nodes)
         marks = _marks(edges, index)
         self._numbered = NumberedPag(index, tuple(index), Mixed(marks))
 
@@ -180,7 +174,7 @@ class Pag:
         return display.svg_unasked(self, len(self.nodes))
 
     def __repr__(self) -> str:
-        if max(len(self.edges), len(self.nodes)) > _MOST_EDGES_IN_REPR:
+        if max(len(self.edges), len(self.nodes)) > display.MOST_EDGES_IN_REPR:
             return f"<Pag of {len(self.nodes)} nodes, {len(self.edges)} edges>"
         return f"<Pag {'; '.join(self._numbered.items())}>"
 
@@ -215,6 +209,11 @@ def numbered_pag(pag: Pag) -> NumberedPag:
 def numbered_any(graph: Graph | Pag) -> Numbered:
     """Open either kind of graph, for its names and its text."""
     return numbered_pag(graph) if isinstance(graph, Pag) else numbered(graph)
+
+
+def require_valid(graph: Graph | Pag) -> None:
+    """Raise ``InvalidGraph`` if a graph stands for no DAG, or a PAG for no MAG."""
+    (graph.pag if isinstance(graph, Pag) else graph.cpdag)()
 
 
 def with_marks(pag: Pag, mixed: Mixed) -> Pag:

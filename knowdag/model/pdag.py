@@ -6,9 +6,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from knowdag.model.flat import Edges, Ints, edges_of, ints, ints_of, inverse
-
-Edge = tuple[int, int]
+from knowdag.model import deadline
+from knowdag.model.flat import Edge as Edge
+from knowdag.model.flat import Edges, Ints, Rows, copied, edges_of, ints, ints_of, inverse
 
 Orientation = bytes
 """One DAG: a byte for each line (a, b) of a Pdag, 1 where it runs a -> b, else 0."""
@@ -137,6 +137,35 @@ def topological_order(children: Sequence[Sequence[int]]) -> list[int]:
             if not waiting[child]:
                 order.append(child)
     return order
+
+
+def in_degrees(children: Rows) -> Ints:
+    """Count each node's parents. The rows must leave no gaps."""
+    degree = ints(children.size)
+    for slot in range(len(children.items)):
+        degree[children.items[slot]] += 1
+    return degree
+
+
+def sources_first(children: Rows) -> Ints:
+    """``topological_order``, for flat rows."""
+    deadline.check()
+    waiting, order = in_degrees(children), ints(children.size)
+    done = count = 0
+    for node in range(children.size):
+        if not waiting[node]:
+            order[count] = node
+            count += 1
+    while done < count:
+        node = order[done]
+        done += 1
+        for slot in range(children.start[node], children.end[node]):
+            child = children.items[slot]
+            waiting[child] -= 1
+            if not waiting[child]:
+                order[count] = child
+                count += 1
+    return copied(order, count)
 
 
 def directed_cycle(graph: Pdag) -> list[int]:

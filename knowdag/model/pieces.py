@@ -11,6 +11,7 @@ from knowdag.model.caching import cached_property
 from knowdag.model.errors import LimitExceeded
 from knowdag.model.names import Node
 from knowdag.model.pdag import Pdag
+from knowdag.model.search import search
 
 COMPOUND = (st.Tiers, st.Order, st.Root, st.Leaf, st.Unconfounded, st.And)
 MOST_PIECES = 100_000
@@ -26,9 +27,9 @@ def ranks(statement: st.Tiers | st.Order) -> dict[int, int]:
     return {node: rank for rank, group in enumerate(statement.groups) for node in group}
 
 
-def conjuncts(statement: st.Statement) -> Sequence[st.Statement]:
-    """Return the parts of an ``and``, or any other statement alone."""
-    return statement.parts if isinstance(statement, st.And) else [statement]
+def conjuncts(*statements: st.Statement) -> list[st.Statement]:
+    """Return the statements with each ``and`` taken apart."""
+    return [part for s in statements for part in (s.parts if isinstance(s, st.And) else [s])]
 
 
 class Splitter:
@@ -66,7 +67,7 @@ class Splitter:
             case st.Order():
                 rank = ranks(statement)
                 for late, own in rank.items():
-                    below = self._possible_descendants(late) if own else []
+                    below = sorted(search([late], self._heads)) if own else []
                     yield from (st.NotAncestor(late, n) for n in below if rank.get(n, own) < own)
             case st.Root():
                 for node in statement.nodes:
@@ -95,15 +96,6 @@ class Splitter:
                     "for each pair of nodes, where tiers has one for each edge"
                 )
         return sources, pieces
-
-    def _possible_descendants(self, start: int) -> list[int]:
-        deadline.check()
-        seen, queue = {start}, [start]
-        for node in queue:
-            new = [head for head in self._heads[node] if head not in seen]
-            seen.update(new)
-            queue += new
-        return sorted(queue)
 
     def without(
         self, statement: st.Statement, lost: Collection[st.Statement]

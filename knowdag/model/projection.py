@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from knowdag.model import deadline
-from knowdag.model.ancestral import Rows, districts_of
+from knowdag.model.ancestral import districts_of
 from knowdag.model.mixed import ARROW, TAIL, Marks, Mixed
 from knowdag.model.pdag import topological_order
+from knowdag.model.search import Lists
 
 
-def projected(parents: Rows, hidden: Iterable[int]) -> Mixed:
+def projected(parents: Lists, hidden: Iterable[int]) -> Mixed:
     """Return the MAG over the other nodes, numbered in their order. Polynomial time.
 
     Two nodes are adjacent if an inducing path joins them (Richardson and Spirtes 2002). A node's
@@ -41,7 +42,7 @@ def projected(parents: Rows, hidden: Iterable[int]) -> Mixed:
     return Mixed([dict(sorted(row.items())) for row in marks])
 
 
-def _without_hidden(parents: Rows, hidden: set[int]) -> tuple[Rows, Rows]:
+def _without_hidden(parents: Lists, hidden: set[int]) -> tuple[Lists, Lists]:
     """Return each observed node's parents through hidden nodes, and who shares a hidden cause."""
     observed = [node for node in range(len(parents)) if node not in hidden]
     number = {node: place for place, node in enumerate(observed)}

@@ -27,6 +27,3 @@ cpdef bytearray assign(bytearray roles, unsigned char role, nodes)
     onward=int,
 )
 cpdef Walks open_walks(dag, starts, bytearray roles)
-
-@cython.locals(waiting=view, ready=view, done=int, count=int, node=int, slot=int, child=int)
-cdef bint _is_acyclic(Rows up, Rows down) except -1

@@ -15,6 +15,7 @@ from knowdag.model.errors import InvalidInput
 from knowdag.model.flat import Edge, Rows, edges_of, grouped, ints, rows_of
 from knowdag.model.node_sets import Nodes, disjoint_sets
 from knowdag.model.numbered import Numbered
+from knowdag.model.pdag import sources_first
 
 FREE, GIVEN, ABOVE_GIVEN, UPWARD, DOWNWARD, CLOSED, GOAL = range(7)
 """A node's role in a search. One that is ``ABOVE_GIVEN`` is open even as a collider."""
@@ -158,29 +159,9 @@ def any_dag(graph: Numbered) -> Dag:
     pdag = graph.pdag
     if not pdag.lines:
         dag = dag_with(pdag.size, pdag.arcs)
-        if _is_acyclic(dag.up, dag.down):
+        if len(sources_first(dag.down)) == dag.size:
             return dag
     return dag_with(pdag.size, pdag.oriented(pdag.orientation(graph.essential.order)).arcs)
-
-
-def _is_acyclic(up: Rows, down: Rows) -> bool:
-    waiting, ready = ints(up.size), ints(up.size)
-    done = count = 0
-    for node in range(up.size):
-        waiting[node] = up.end[node] - up.start[node]
-        if not waiting[node]:
-            ready[count] = node
-            count += 1
-    while done < count:
-        node = ready[done]
-        done += 1
-        for slot in range(down.start[node], down.end[node]):
-            child = down.items[slot]
-            waiting[child] -= 1
-            if not waiting[child]:
-                ready[count] = child
-                count += 1
-    return count == up.size
 
 
 def is_separated(graph: Numbered, dag: Dag, x: Nodes, y: Nodes, z: Nodes) -> bool:

@@ -110,15 +110,15 @@ class PolytimeSolver(Solver):
     def orient(self, order: Sequence[int]) -> Orientation:
         """Turn an order of the chain components' nodes into a DAG."""
         orientation = self.graph.orientation(order)
-        if not self._closed_lines:
+        if not self.closed_lines:
             return orientation
         row = bytearray(orientation)
-        for column, (a, b) in self._closed_lines.items():
+        for column, (a, b) in self.closed_lines.items():
             row[column] = a < b
         return bytes(row)
 
     @cached_property
-    def _closed_lines(self) -> dict[int, Edge]:
+    def closed_lines(self) -> dict[int, Edge]:
         """The graph's lines that its CPDAG directs, by their place."""
         if len(self.essential.cpdag.arcs) + len(self.given) == len(self.graph.arcs):
             return {}
@@ -224,7 +224,7 @@ class PolytimeSolver(Solver):
     def forced(self) -> list[Edge]:
         given = set(self.essential.given)
         arcs = [arc for arc in self.directions.arcs(self.essential.flat) if arc not in given]
-        return [*self._closed_lines.values(), *arcs]
+        return [*self.closed_lines.values(), *arcs]
 
     @cached_property
     def census(self) -> Census:

@@ -20,6 +20,7 @@ from knowdag.model.arguments import whole_number
 from knowdag.model.errors import InvalidInput, LimitExceeded
 from knowdag.model.graph import Graph
 from knowdag.model.mixed import CIRCLE, TAIL, Mixed
+from knowdag.model.names import generated_names
 from knowdag.model.pag import Pag, numbered_pag, project, with_marks
 
 MOST_NODES = 9
@@ -170,7 +171,7 @@ def all_pags(nodes: int) -> tuple[Pag, ...]:
     """
     if whole_number(nodes, "nodes", 1) > generators.MOST_NODES_EXHAUSTED:
         raise LimitExceeded(f"exhaustive sweeps go up to {generators.MOST_NODES_EXHAUSTED} nodes")
-    names = [f"X{number}" for number in range(1, nodes + 1)]
+    names = generated_names(nodes)
     pairs = list(combinations(names, 2))
     models: set[Any] = set()
     seen: set[Pag] = set()
@@ -194,7 +195,7 @@ def _single_statements(
     """Every small PAG with no knowledge, and with each statement on up to three nodes."""
     cases: list[tuple[Pag, tuple[st.Statement, ...]]] = []
     for size in range(1, most + 1):
-        names = [f"X{number}" for number in range(1, size + 1)]
+        names = generated_names(size)
         pairs, triples = list(permutations(names, 2)), list(permutations(names, 3))
         of_kind: dict[str, list[st.Statement]] = {
             **{kind: [make(*pair) for pair in pairs] for kind, make in PAIR_KINDS.items()},

@@ -11,7 +11,7 @@ from functools import cached_property, partial, reduce
 from operator import and_, methodcaller
 from typing import Any
 
-from knowdag.crosscheck.cases import Case
+from knowdag.crosscheck.cases import Case, asked
 from knowdag.crosscheck.checking import Complaint, Examiner
 from knowdag.crosscheck.logic_queries import LOGIC_QUERIES
 from knowdag.crosscheck.pags import brute
@@ -110,10 +110,6 @@ class _Vouching(PagReference):
         return vouched_for and super().follows(premises, conclusions)
 
 
-def _question(truth: PagReference) -> list[Statement]:
-    return [] if truth.case.question is None else [truth.case.question]
-
-
 def _member(answer: Any, truth: PagReference) -> Mag:
     graph = as_pag(answer)
     whole = {*graph.nodes} == {*truth.graph.nodes} and len(graph.edges) == len(truth.graph.edges)
@@ -126,9 +122,9 @@ def _witness(answer: Any, truth: PagReference) -> None:
 
 
 def _counterexample(answer: Any, truth: PagReference) -> None:
-    expect(answer is None, truth.follows(truth.knowledge, _question(truth)))
+    expect(answer is None, truth.follows(truth.knowledge, asked(truth.case)))
     if answer is not None:
-        fails = _member(answer, truth) not in truth.satisfying(_question(truth))
+        fails = _member(answer, truth) not in truth.satisfying(asked(truth.case))
         require(fails, "this is no counterexample", answer)
 
 
@@ -139,7 +135,7 @@ def _mags(answer: Any, truth: PagReference) -> None:
 
 
 def _share(answer: Any, truth: PagReference) -> None:
-    holding = truth.mags & truth.satisfying(_question(truth))
+    holding = truth.mags & truth.satisfying(asked(truth.case))
     expect(answer, Fraction(len(holding), len(truth.mags)))
 
 
@@ -289,9 +285,8 @@ class PagExaminer(Examiner):
 def _on_smaller_graphs(case: Case) -> Iterator[Case]:
     """Drop a node or an edge. A PAG stays a PAG."""
     graph = as_pag(case.graph)
-    asked = [] if case.question is None else [case.question]
     in_use = {*case.treatments, *case.outcomes, *case.covariates}
-    in_use.update(node for statement in (*case.knowledge, *asked) for node in statement.nodes)
+    in_use.update(node for statement in (*case.knowledge, *asked(case)) for node in statement.nodes)
     options = [
         ([e for e in graph.edges if gone not in e[::2]], [n for n in graph.nodes if n != gone])
         for gone in graph.nodes

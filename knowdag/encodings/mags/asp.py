@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import clingo
-
 from knowdag.encodings.asp import ClingoSolver
 from knowdag.encodings.facts import Facts, program
 from knowdag.encodings.limits import require_encodable
@@ -57,12 +55,7 @@ class MagAspSolver(MagSolver, ClingoSolver):
         return "\n".join([rules, *self._switch, *facts.lines, ""])
 
     def shared(self) -> Mixed:
-        """Cautious consequences come as ever better approximations; the last one is exact."""
-        last: list[Sequence[clingo.Symbol]] = [[]]
-        control = self._ground(self.text(), "0", "--enum-mode=cautious")
-        self._search(control, lambda symbols: last.__setitem__(0, symbols))
-        decided = []
-        for atom in last[0]:
-            a, b = (argument.number for argument in atom.arguments)
-            decided.append(((a, b), 1) if atom.name == "edge" else ((b, a), 0))
-        return self.graph.deciding(decided)
+        atoms = self._in_every_model()
+        return self.graph.deciding(
+            ((a, b), 1) if name == "edge" else ((b, a), 0) for name, a, b in atoms
+        )

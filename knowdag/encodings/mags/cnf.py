@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from knowdag.encodings.formulas import Formulas
 from knowdag.encodings.mags.solver import NewCollider
 from knowdag.model import statements as st
-from knowdag.model.ancestral import reached
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mixed
 from knowdag.model.pdag import Edge
+from knowdag.model.search import search
 
 
 class MagCnf(Formulas):
@@ -168,7 +168,7 @@ class MagCnf(Formulas):
             (source,) = starts
             starts |= {other: self._arc[source, other] for other in self.graph.marks[source]}
         far = [target for target in targets if target not in starts]
-        within = reached(self.may_be_parents, far, avoid=starts)
+        within = search(far, self.may_be_parents, avoid=starts)
         below = self.reach(starts, within) if far else starts
         return self._any([below.get(target, -self.true) for target in targets])
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 
 from knowdag.encodings.mags.cnf import MagCnf
 from knowdag.model import deadline
-from knowdag.model.ancestral import reached
 from knowdag.model.caching import cached_property
+from knowdag.model.search import search
 
 State = tuple[int, bool]
 """A node on a walk, and whether the walk came in at an arrowhead."""
@@ -22,7 +22,7 @@ class EffectGates:
 
     def __init__(self, cnf: MagCnf, xs: Sequence[int], ys: Sequence[int]) -> None:
         self._cnf, self._xs, self._ys = cnf, xs, ys
-        below = reached(cnf.may_be_children, xs).keys() - {*xs}
+        below = search(xs, cnf.may_be_children).keys() - {*xs}
         self._leads_to_y = cnf.ancestors([y for y in ys if y in below], below)
 
     def _starts_a_causal_path(self, x: int, other: int) -> int:

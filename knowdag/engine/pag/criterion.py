@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from knowdag.model.ancestral import canonical_dag, discriminating_path, reached
+from knowdag.model.ancestral import canonical_dag, discriminating_path
 from knowdag.model.mixed import Mixed
 from knowdag.model.pdag import Edge
+from knowdag.model.search import search
 from knowdag.model.separation import FREE, GIVEN, GOAL, open_walks, roles_of
 
 
@@ -19,7 +20,7 @@ class MagAdjustment:
     def __init__(self, mag: Mixed, xs: Sequence[int], ys: Sequence[int]) -> None:
         self.mag, self._xs, self._ys = mag, xs, ys
         self._parents = mag.parents()
-        lead_to_y = reached(self._parents, ys, avoid=set(xs))
+        lead_to_y = search(ys, self._parents, avoid=set(xs))
         self._first_edges = [
             (x, child) for child in lead_to_y for x in self._parents[child] if x in xs
         ]
@@ -44,5 +45,5 @@ class MagAdjustment:
 
         The best set is all the ancestors that may be used (van der Zander et al. 2019).
         """
-        above = reached(self._parents, [*self._xs, *self._ys, *included])
+        above = search([*self._xs, *self._ys, *included], self._parents)
         return self.open_walk([n for n in above if n not in barred])

@@ -7,16 +7,16 @@ from typing import Any
 
 from knowdag.effects.adjustment import AdjustmentFailure
 from knowdag.effects.results import PossibleEffects
-from knowdag.engine.effect_queries import effect_nodes
+from knowdag.engine.effect_queries import effect_nodes, limited_nodes
 from knowdag.engine.estimates import Estimator, Plan
 from knowdag.engine.pag.adjustment import ClassAdjustment
 from knowdag.engine.pag.problem import PagProblem
 from knowdag.engine.problem import timed
 from knowdag.model.arguments import one_of
-from knowdag.model.errors import InvalidInput, UnsupportedQuery
+from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.graph import Graph
 from knowdag.model.names import Node, listing, quote
-from knowdag.model.node_sets import Nodes, node_numbers
+from knowdag.model.node_sets import Nodes
 
 KINDS = ("canonical", "minimal")
 
@@ -26,7 +26,7 @@ def adjustment_failure(
     problem: PagProblem, x: Nodes, y: Nodes, z: Nodes
 ) -> AdjustmentFailure | None:
     """Say why z does not adjust in some MAG, or with None, why no set adjusts in all."""
-    xs, ys, zs = effect_nodes(problem.numbered, x, y, () if z is None else z)
+    xs, ys, zs = effect_nodes(problem.numbered, x, y, z)
     adjustment = ClassAdjustment(problem, xs, ys)
     found = adjustment.search() if z is None else adjustment.failure(zs)
     return found if isinstance(found, AdjustmentFailure) else None
@@ -42,10 +42,7 @@ def set_or_failure(
             'with hidden variables no set need be optimal; ask for "canonical" or "minimal"'
         )
     one_of(kind, "kind", KINDS)
-    xs, ys, included = effect_nodes(problem.numbered, x, y, include)
-    excluded = set(node_numbers(problem.numbered, exclude))
-    if both := excluded.intersection(included):
-        raise InvalidInput(f"{listing(problem.numbered.named(both))} is included and excluded")
+    xs, ys, included, excluded = limited_nodes(problem.numbered, x, y, include, exclude)
     adjustment = ClassAdjustment(problem, xs, ys)
     found = adjustment.search(included, excluded)
     if isinstance(found, AdjustmentFailure):
@@ -67,7 +64,7 @@ def possible_effects(
     **options: Any,
 ) -> PossibleEffects:
     """Return one row, which holds for every MAG, or raise ``UnsupportedQuery`` with the reason."""
-    xs, ys, zs = effect_nodes(problem.numbered, x, y, () if adjust is None else adjust)
+    xs, ys, zs = effect_nodes(problem.numbered, x, y, adjust)
     nodes = Graph(nodes=problem.graph.nodes)
     estimator = Estimator(nodes, (xs, ys), (x, y), data, covariance, **options)
     plans = [_plan(problem, xs, outcome, None if adjust is None else zs) for outcome in ys]

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from knowdag.model import deadline
 from knowdag.model import statements as st
-from knowdag.model.ancestral import Flaw, flaws, reached, way_back
+from knowdag.model.ancestral import Flaw, flaws
 from knowdag.model.conflict import Conflict, with_origin
 from knowdag.model.errors import warn
-from knowdag.model.mag_statements import atoms, conjuncts
+from knowdag.model.mag_statements import atoms
 from knowdag.model.mixed import ARROW, CIRCLE, TAIL, Mark, Mixed
 from knowdag.model.names import Node, quote
 from knowdag.model.pag_class import described, implied_flaw, written
+from knowdag.model.pieces import conjuncts, ranks
+from knowdag.model.search import search, way_back
+from knowdag.model.wording import first_of
 
 _MOST_EDGES_LISTED = 12
 _NO_MAG = "No MAG of the graph makes all of this true."
@@ -39,7 +41,7 @@ def demands(statement: st.Statement, graph: Mixed) -> Iterator[Demand]:
             if len(heads) == 1:
                 yield from demands(st.Direct(statement.tail, heads[0]), graph)
         case st.Tiers() | st.Order():
-            rank = {node: r for r, group in enumerate(statement.groups) for node in group}
+            rank = ranks(statement)
             yield from ((a, b, ARROW) for a in rank for b in marks[a] if rank.get(b, -1) > rank[a])
         case st.Root():
             yield from ((a, b, ARROW) for a in statement.nodes for b in marks[a])
@@ -57,16 +59,14 @@ def reason(
 
     Without ``pag``, any colliders are allowed.
     """
-    parts = conjuncts(statements)
+    parts = conjuncts(*statements)
     if gap := next(filter(None, (_missing(part, graph, names) for part in parts)), None):
         return gap
     wanted = list(dict.fromkeys(demand for part in parts for demand in demands(part, graph)))
     defiant = [(a, b) for a, b, mark in wanted if graph.marks[a][b] not in (mark, CIRCLE)]
     if defiant:
         edges = list({frozenset(e): _edge(e, graph, names) for e in defiant}.values())
-        if len(edges) > _MOST_EDGES_LISTED:
-            edges[_MOST_EDGES_LISTED:] = [f"and {len(edges) - _MOST_EDGES_LISTED} more"]
-        return f"Every MAG of the graph has {'; '.join(edges)}."
+        return f"Every MAG of the graph has {'; '.join(first_of(edges, _MOST_EDGES_LISTED))}."
     marks = graph.copied()
     for a, b, mark in wanted:
         if marks[a][b] not in (mark, CIRCLE):
@@ -116,9 +116,8 @@ def _missing(statement: st.Statement, graph: Mixed, names: Sequence[Node]) -> st
             return None
         if not isinstance(statement, st.Ancestor):
             return f"{tail} and {head} are not adjacent."
-        deadline.check()
         may_be_parents = [[a for a, mark in row.items() if mark != ARROW] for row in marks]
-        if statement.tail not in reached(may_be_parents, [statement.head]):
+        if statement.tail not in search([statement.head], may_be_parents):
             return f"No MAG of the graph has a directed path from {tail} to {head}."
     if isinstance(statement, st.Clause) and statement.heads.isdisjoint(marks[statement.tail]):
         return f"{quote(names[statement.tail])} is adjacent to none of these heads."
@@ -136,8 +135,7 @@ def _forbidden_path(statement: st.Statement, graph: Mixed) -> list[int]:
         return []
     parents, earlier = graph.parents(), list[int]()
     for group in statement.groups:
-        deadline.check()
-        above = reached(parents, earlier)
+        above = search(earlier, parents)
         if late := [node for node in group if node in above]:
             return way_back(above, late[0])
         earlier += group
@@ -160,7 +158,7 @@ def warn_of_traps(
             'is no cause of Y at all. It means neither "no direct effect" nor Y -> X. Write '
             "X !~> Y if that is what you know, and otherwise leave it out"
         )
-    warn_of_unconfounded([s for s in conjuncts(knowledge) if not isinstance(s, st.Unconfounded)])
+    warn_of_unconfounded([s for s in conjuncts(*knowledge) if not isinstance(s, st.Unconfounded)])
 
 
 def _denied_edges(statement: st.Statement, asserted: bool) -> Iterator[tuple[int, int]]:

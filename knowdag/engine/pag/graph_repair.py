@@ -29,6 +29,7 @@ from knowdag.model.pag import Pag, numbered_pag, with_marks
 from knowdag.model.pag_class import written
 from knowdag.model.solver import all_of
 from knowdag.model.statements import Direct, Not, Statement
+from knowdag.model.wording import plural, section
 
 _MOST_EDGES_LISTED = 40
 _LEAST_SECONDS_TO_FINISH = 0.5
@@ -68,17 +69,20 @@ class PagRepair(Report):
         return self.knowledge.restricted
 
     def __repr__(self) -> str:
-        return f"<PagRepair changing {self.cost} {'mark' if self.cost == 1 else 'marks'}>"
+        return f"<PagRepair changing {plural(self.cost, 'mark')}>"
 
     def __str__(self) -> str:
         rows = ["The graph needs no repair."]
         if self.cost:
             proof = "the fewest possible" if self.optimal else "not proven the fewest: time ran out"
-            marks = "1 mark" if self.cost == 1 else f"{self.cost} marks"
+            marks = plural(self.cost, "mark")
             rows = [f"Repaired the graph by changing {marks} ({proof}). Every link was kept."]
             changed, following = self._differences()
-            rows += _section("Changed, as the edge stands under the knowledge:", changed)
-            rows += _section("Marks that follow, from the graph or the knowledge:", following)
+            for title, edges in (
+                ("Changed, as the edge stands under the knowledge", changed),
+                ("Marks that follow, from the graph or the knowledge", following),
+            ):
+                rows += section(title, edges, _MOST_EDGES_LISTED)
         if self.restricted.knowledge or self.knowledge.dropped:
             rows += ["", str(self.knowledge)]
         return "\n".join(rows)
@@ -94,12 +98,6 @@ class PagRepair(Report):
                 rows = changed if frozenset((a, b)) in touched else following
                 rows.append(f"{before} is now {after}")
         return changed, following
-
-
-def _section(title: str, rows: list[str]) -> list[str]:
-    if len(rows) > _MOST_EDGES_LISTED:
-        rows = [*rows[:_MOST_EDGES_LISTED], f"and {len(rows) - _MOST_EDGES_LISTED} more"]
-    return ["", title, *(f"  {row}" for row in rows)] if rows else []
 
 
 def repair_pag(

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from knowdag.encodings.mags.sat import MagSatSolver
 from knowdag.encodings.mags.solver import MagSolver
 from knowdag.engine.pag.explain import narrowed, reason, warn_of_traps, warn_of_unconfounded
-from knowdag.engine.problem import Knowledge, Options, Problem, number_statement
-from knowdag.formats.objects import as_statements
+from knowdag.engine.problem import Knowledge, Options, Problem
 from knowdag.model import deadline
 from knowdag.model.caching import cached_property
 from knowdag.model.conflict import Conflict
 from knowdag.model.errors import UnsupportedQuery
 from knowdag.model.mixed import Mixed
-from knowdag.model.pag import Pag, numbered_pag, with_marks
+from knowdag.model.pag import NumberedPag, Pag, numbered_pag, with_marks
 from knowdag.model.pag_class import described, first_flaw, why_no_mag
 from knowdag.model.pdag import Orientation
 from knowdag.model.statements import Statement
@@ -22,6 +21,8 @@ from knowdag.model.statements import Statement
 
 class PagProblem(Problem[Pag]):
     """Raises ``InvalidGraph`` if the graph stands for no MAG."""
+
+    numbered: NumberedPag
 
     def __init__(
         self,
@@ -32,8 +33,12 @@ class PagProblem(Problem[Pag]):
         kept: Sequence[int] = (),
     ) -> None:
         require_a_solver(options.backend)
+        self.graph, self.options = graph, options
         self.numbered = view = numbered_pag(graph)
-        super().__init__(graph, options, knowledge, parent, kept)
+        new = self.read(knowledge)
+        self.knowledge = parent.picked(kept) + new if parent else new
+        inherited = [parent.statements[index] for index in kept] if parent else []
+        self.statements = [*inherited, *map(self.number, new)]
         with deadline.running(options.timeout):
             self.pag, _, self.marked = view.mag_class
             is_open = parent is None and self.marked is not self.pag and self.marked.circles
@@ -46,12 +51,6 @@ class PagProblem(Problem[Pag]):
         more, old = super().adding(knowledge), len(self.knowledge)
         warn_of_traps(self.marked, more.knowledge[old:], more.statements[old:])
         return more
-
-    def read(self, knowledge: Knowledge) -> tuple[Statement, ...]:
-        return as_statements(knowledge, self.graph)
-
-    def number(self, statement: Statement) -> Statement:
-        return number_statement(statement, self.numbered.find)
 
     def question(self, knowledge: Knowledge) -> list[Statement]:
         statements = self.read(knowledge)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from knowdag.encodings.mags.sat import MagSatSolver
 from knowdag.engine import logic
 from knowdag.engine.pag.problem import PagProblem
-from knowdag.engine.problem import STEPS_PER_LISTED_ITEM, Knowledge, timed
+from knowdag.engine.problem import STEPS_PER_LISTED_ITEM, timed
 from knowdag.formats import json_format
 from knowdag.model import deadline
 from knowdag.model.arguments import whole_number
@@ -42,14 +41,6 @@ def count(problem: PagProblem, budget: int | None = None) -> int:
     if problem.backend == "asp":
         return problem.solver.count(max(1, budget // STEPS_PER_LISTED_ITEM))
     return problem.on_essential().count(budget) if problem.consistent else 0
-
-
-@timed
-def share(problem: PagProblem, knowledge: Knowledge) -> Fraction:
-    """Return the fraction of the MAGs in which this holds."""
-    narrower = problem.adding(knowledge)
-    problem.require_consistent()
-    return Fraction(count(narrower), count(problem))
 
 
 @timed

@@ -34,7 +34,7 @@ class RestrictedPag(Handle[PagProblem]):
 
     >>> circles = kd.parse_pag("A o-o B; B o-o C")
     >>> kd.restrict(circles, "A *-> B")
-    <RestrictedPag of 3 nodes under 1 statements>
+    <RestrictedPag of 3 nodes under 1 statement>
     """
 
     def __init__(
@@ -214,7 +214,7 @@ class RestrictedPag(Handle[PagProblem]):
         >>> kd.restrict(circles).share("B -> C")
         Fraction(3, 5)
         """
-        return queries.share(self._problem, knowledge)
+        return logic.share(self._problem, knowledge, queries.count)
 
     # Effects
 

@@ -24,6 +24,7 @@ from knowdag.model.pdag import Pdag, topological_order
 from knowdag.model.pieces import COMPOUND, Splitter, restated
 from knowdag.model.solver import Optimum
 from knowdag.model.statements import Statement
+from knowdag.model.wording import plural
 
 H = TypeVar("H", bound=Handle[Any])
 
@@ -76,7 +77,7 @@ class Repair(Report, Generic[H]):
         return problem.explain(sorted(conflict))
 
     def __repr__(self) -> str:
-        return f"<Repair dropping {len(self.dropped)} statements at cost {self.cost:g}>"
+        return f"<Repair dropping {plural(len(self.dropped), 'statement')} at cost {self.cost:g}>"
 
     def __str__(self) -> str:
         if not self.dropped:
@@ -107,9 +108,9 @@ class Repair(Report, Generic[H]):
     def _heading(self) -> str:
         count, total = len(self.dropped), len(problem_of(self._original).knowledge)
         proof = "the least possible" if self.optimal else "not proven the least: time ran out"
-        what = f"{count} of {total} statements"
+        what = f"{count:,} of {plural(total, 'statement')}"
         if self._wholes:
-            what = f"{count} {'piece' if count == 1 else 'pieces'} of the knowledge"
+            what = f"{plural(count, 'piece')} of the knowledge"
         return f"Dropped {what}, weighing {self.cost:g} ({proof})."
 
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from knowdag.model import deadline
 from knowdag.model import statements as st
 from knowdag.model.pdag import Edge, Pdag, positions
 from knowdag.model.pieces import Splitter
+from knowdag.model.search import way_back
 
 Verdict = tuple[bool, list[Edge]]
 """Whether a statement holds, and edges that settle this for as long as none of them turns."""
@@ -105,17 +107,9 @@ class Ordering:
                         came_from[other] = node
                         queue.append(other)
                         if rank.get(other, own) < own:
-                            return True, _traced(came_from, other)
+                            return True, [(a, b) for b, a in pairwise(way_back(came_from, other))]
             entering += [(a, b) for b in queue for a in around[b] if a not in came_from]
         return False, entering
-
-
-def _traced(came_from: dict[int, int], node: int) -> list[Edge]:
-    path = []
-    while came_from[node] != node:
-        path.append((came_from[node], node))
-        node = came_from[node]
-    return path
 
 
 def _negated(verdict: Verdict) -> Verdict:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import heapq
 import random
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 
 from knowdag.engine.repair.ordering import Ordering
 from knowdag.model import deadline
 from knowdag.model import statements as st
 from knowdag.model.pdag import Edge, Pdag
+from knowdag.model.search import Lists, search
 
 _ATTEMPTS = 12
 _ROUTES_TRIED = 30
@@ -114,7 +116,7 @@ class _Plan:
         """Let no edge leave what must lie below the tail, or enter what must lie above the head."""
         around = self._dag.around
         for start, end, steps in ((tail, head, self._later), (head, tail, self._earlier)):
-            inside = _reached(start, steps, around)
+            inside = search([start], partial(_along_links, steps, around))
             border = [(a, b) for b in inside for a in around[b] if a not in inside]
             arcs = border if start == tail else [(b, a) for a, b in border]
             if end not in inside and self._pinned(arcs):
@@ -122,7 +124,7 @@ class _Plan:
         return False
 
     def _pin_path(self, start: int, end: int) -> bool:
-        closed = {*_reached(start, self._earlier), *_reached(end, self._later)} - {start, end}
+        closed = {*search([start], self._earlier), *search([end], self._later)} - {start, end}
         banned: set[Edge] = set()
         for _ in range(_ROUTES_TRIED):
             if not (route := self._route(start, end, closed, banned)):
@@ -159,8 +161,7 @@ class _Plan:
     def _refused(self, arcs: Sequence[Edge]) -> Edge | None:
         """Add all the precedences; or none, and return the one that closes a cycle."""
         for count, (first, second) in enumerate(arcs):
-            deadline.check()
-            if first in _reached(second, self._later):
+            if first in search([second], self._later):
                 for a, b in reversed(arcs[:count]):
                     self._later[a].pop()
                     self._earlier[b].pop()
@@ -173,14 +174,5 @@ class _Plan:
         self._earlier[second].append(first)
 
 
-def _reached(
-    start: int, steps: Sequence[Sequence[int]], links: Sequence[Sequence[int]] = ()
-) -> dict[int, None]:
-    """Follow the steps; if ``links`` are given, only those steps that are links too."""
-    found, queue = {start: None}, [start]
-    for node in queue:
-        for other in steps[node]:
-            if other not in found and (not links or other in links[node]):
-                found[other] = None
-                queue.append(other)
-    return found
+def _along_links(steps: Lists, links: Lists, node: int) -> list[int]:
+    return [other for other in steps[node] if other in links[node]]

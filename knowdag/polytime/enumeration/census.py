@@ -43,6 +43,9 @@ class Countable(Protocol):
     def clauses(self) -> Sequence[Dcc]: ...
 
     @property
+    def closed_lines(self) -> dict[int, Edge]: ...
+
+    @property
     def consistent(self) -> bool: ...
 
     @property
@@ -74,7 +77,7 @@ class Census:
         """For each line (a, b) of a non-empty class's graph, the share of DAGs with a -> b."""
         if self._shares is None:
             found = edge_shares(self._any_count(limit), Budget(limit, quick=True))
-            for a, b in self._closed_lines:
+            for a, b in self._solver.closed_lines.values():
                 found[min(a, b), max(a, b)] = Fraction(a < b)
             self._shares = [found[line] for line in self._solver.graph.lines]
         return self._shares
@@ -137,13 +140,6 @@ class Census:
         from knowdag.polytime.enumeration.tables import Ranking
 
         if self._ranking is None and root.count:
-            self._ranking = Ranking(root, self._solver.graph, self._closed_lines)
+            fixed = list(self._solver.closed_lines.values())
+            self._ranking = Ranking(root, self._solver.graph, fixed)
         return self._ranking
-
-    @cached_property
-    def _closed_lines(self) -> list[Edge]:
-        """The graph's lines that its CPDAG directs, as arcs."""
-        graph, essential = self._solver.graph, self._solver.essential
-        if len(essential.cpdag.arcs) + len(essential.given) == len(graph.arcs):
-            return []
-        return [arc for a, b in graph.lines for arc in ((a, b), (b, a)) if arc in essential.arcs]
