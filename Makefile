@@ -1,28 +1,34 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Python compiles the few modules that are used, and keeps them; pip would compile them all.
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+# Every target does this first, so that an old build never hides an edit.
+COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
 KNOWDAG_SHARED ?= ../shared
 JOBS ?= 2
 
 .PHONY: demo test lint bench campaign compile uncompiled sanitized
 
-demo: $(VENV)/installed-plot compile
+demo: compile
 	$(BIN)/knowdag refit examples/learned.txt examples/knowledge.txt --data examples/study.csv -o $(VENV)/demo.json
 	@echo
 	$(BIN)/knowdag effect $(VENV)/demo.json -x exercise -y pressure --data examples/study.csv --method optimal
 
-test: $(VENV)/installed-test $(VENV)/installed-interop compile
-	$(BIN)/pytest -n auto --dist worksteal
+test: $(VENV)/installed-test,interop
+	$(COMPILE)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-lint: $(VENV)/installed-test
+lint: $(VENV)/installed-test,interop
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # SECTIONS names some of them; by default, all.
-bench: $(VENV)/installed-bench compile build/baseline
+bench: $(VENV)/installed-bench build/baseline
+	$(COMPILE)
 	$(BIN)/python -m benchmarks --save $(SECTIONS)
 
 build/baseline: | $(BIN)/python
@@ -32,7 +38,7 @@ build/baseline: | $(BIN)/python
 CROSSCHECK := $(BIN)/knowdag crosscheck --jobs $(JOBS)
 CORE := --backend auto --query consistent --query mpdag --query count
 NETWORKS := $(addprefix --graph ,$(wildcard $(KNOWDAG_SHARED)/networks/*.txt))
-campaign: $(VENV)/installed-plot compile
+campaign: compile
 	$(CROSSCHECK) --cases 978700 --seed 4 $(CORE)
 	$(CROSSCHECK) --cases 21300 --seed 7 $(CORE)
 	$(CROSSCHECK) --exhaustive 5
@@ -44,9 +50,8 @@ campaign: $(VENV)/installed-plot compile
 	$(CROSSCHECK) --family pag --exhaustive 4
 	$(CROSSCHECK) --family pag --cases 10000
 
-# Every target does this first, so that an old build never hides an edit.
 compile: $(VENV)/installed-plot
-	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(COMPILE)
 
 # These two run the harness on a copy of the sources.
 COPY = rm -rf build/$@ && mkdir -p build/$@ && \

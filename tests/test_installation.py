@@ -64,7 +64,15 @@ def install_and_use(package, folder, settings, version):
     pip = [python, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     run(*pip, "uninstall", "--yes", "knowdag", folder=folder)
     # pip must not reuse a wheel that it built with another compiler.
-    run(*pip, "install", package, folder=folder, PIP_CACHE_DIR=str(folder / version), **settings)
+    run(
+        *pip,
+        "install",
+        "--no-compile",
+        package,
+        folder=folder,
+        PIP_CACHE_DIR=str(folder / version),
+        **settings,
+    )
     run(python, "-I", "-c", PROGRAM, folder=folder)
     options = {"cwd": folder, "env": CLEAN, "capture_output": True, "text": True}
     assert f"({version})" in subprocess.run([knowdag, "--version"], **options).stdout
@@ -80,9 +88,13 @@ def git_url():
 
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+slow = pytest.mark.skipif(
+    "KNOWDAG_SLOW" not in os.environ, reason="compiles again; set KNOWDAG_SLOW"
+)
 
 
 @needs_compiler
+@slow
 def test_an_sdist_compiles_to_a_wheel_that_needs_no_compiler(folder):
     pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-cache-dir"]
     run(*pip, next(folder.glob("*.tar.gz")), folder=folder, **QUICK_COMPILER)
@@ -90,7 +102,7 @@ def test_an_sdist_compiles_to_a_wheel_that_needs_no_compiler(folder):
 
 
 @needs_compiler
-@pytest.mark.skipif("KNOWDAG_SLOW" not in os.environ, reason="a second build; set KNOWDAG_SLOW")
+@slow
 def test_a_git_url_compiles(folder):
     install_and_use(git_url(), folder, QUICK_COMPILER, "compiled")
 
