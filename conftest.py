@@ -1,4 +1,6 @@
-"""The examples in docstrings run in an empty folder, with the names that they take for granted."""
+"""What the tests and the examples in docstrings share."""
+
+from collections import Counter
 
 import pytest
 
@@ -7,6 +9,7 @@ import knowdag as kd
 
 @pytest.fixture(autouse=True)
 def _docstring_examples(request):
+    """They run in an empty folder, with the names that they take for granted."""
     if isinstance(request.node, pytest.DoctestItem):
         request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
         request.node.dtest.globs.update(
@@ -15,3 +18,10 @@ def _docstring_examples(request):
             circles=kd.parse_pag("A o-o B; B o-o C"),
             kite=kd.parse_graph("X -- A -- Y -- B -- X; A -- B"),
         )
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Give each reason to skip once, where pytest would for each test."""
+    reasons = Counter(report.longrepr[2] for report in terminalreporter.stats.get("skipped", ()))
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason.removeprefix('Skipped: ')}")

@@ -1,6 +1,7 @@
 """Every code block of the manual runs, and prints what the manual says."""
 
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -32,7 +33,8 @@ def test_code_blocks(page, tmp_path, monkeypatch):
     names = {}
     for language, text in blocks(page):
         if language == "pycon":
-            test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            marked = re.sub(r"\n(?=\n(?!>>>))", "\n<BLANKLINE>", text)
+            test = doctest.DocTestParser().get_doctest(marked, names, page.name, str(page), 0)
             results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(
                 test, clear_globs=False
             )
@@ -71,6 +73,8 @@ def test_every_public_name_is_in_the_reference():
     assert [query for query in crosscheck.QUERIES if f"`{query}`" not in queries] == []
 
 
-def test_every_public_method_has_an_example():
+def test_every_public_function_and_method_has_an_example():
     members = [(kind, name) for kind in CLASSES for name in dir(kind) if not name.startswith("_")]
+    offered = [(module, name) for module in (kd, crosscheck) for name in module.__all__]
+    members += [member for member in offered if inspect.isfunction(getattr(*member))]
     assert [m for m in members if ">>>" not in (getattr(*m).__doc__ or "")] == []

@@ -2,6 +2,7 @@ import math
 import random
 import sys
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations, count, pairwise
 from xml.etree import ElementTree
 
@@ -11,7 +12,10 @@ import pytest
 import knowdag as kd
 from knowdag import crosscheck
 from knowdag.drawing import layout
+from knowdag.drawing.scene import Link
+from knowdag.drawing.shares import share_labels
 from knowdag.model import deadline
+from knowdag.model.mixed import TAIL
 from tests.helpers import KITE, ODD_NAMES, complete, restricted
 
 BLUE, GREY, ORANGE, RED = "#0072b2", "#8a8a8a", "#e08600", "#c81e1e"
@@ -143,6 +147,17 @@ def test_tiers_are_rows(either_layout):
     assert "tier 1" not in kd.restrict(graph, kd.Tiers(*tiers)).draw(tiers=False).svg
 
 
+def test_a_tier_with_many_edges_is_a_band_of_rows(either_layout):
+    graph = kd.Graph([*combinations("ABCD", 2), ("D", "M"), ("M", "Y"), ("A", "Y")])
+    svg = restricted(str(graph), "tiers: A, B, C, D < Y").draw().svg
+    bands = [points(p)[:, 1] for p in elements(svg, "polygon") if p.get("fill") == "#f1ece0"]
+    heights = {node: places(svg)[node][1] for node in graph.nodes}
+    inside = {"".join(n for n, y in heights.items() if b.min() < y < b.max()) for b in bands}
+    assert inside == {"ABCD", "Y"}
+    assert len(set(heights.values())) == 6
+    assert crossed_nodes(svg, 9) == 0
+
+
 CLASHING = "bp -> age <- sex; bp -> pulse <- job; age -> pulse", "tiers: age, sex, job < bp, pulse"
 
 
@@ -175,6 +190,19 @@ def test_roles_and_hidden_nodes():
     }
     assert fill == {"U": "#ffffff", "Z": "#cfd6e0", "X": "#bfead5", "Y": "#ffe699"}
     assert "No set adjusts." in places(restricted("X -- Y").draw(x="X", y="Y").svg)
+
+
+@pytest.mark.parametrize("parse", [kd.parse_graph, kd.parse_pag])
+def test_a_set_that_does_not_adjust_is_called_so(parse):
+    rc = kd.restrict(parse("I -> X <- C; X -> M -> Y <- C"))
+    assert "This set does not adjust." in places(rc.draw(x="X", y="Y", z="M").svg)
+    assert "This set does not adjust." not in places(rc.draw(x="X", y="Y", z="C").svg)
+
+
+def test_a_share_keeps_off_a_crossing():
+    links = [Link(0, 1, TAIL, TAIL, "", Fraction(1, 2)), Link(2, 3, TAIL, TAIL, "")]
+    [label] = share_labels(links, [[(0, 0), (0, 200)], [(-100, 100), (100, 100)]])
+    assert label.point[0] == 0 and abs(label.point[1] - 100) > 16
 
 
 def test_shares_point_the_likelier_way():

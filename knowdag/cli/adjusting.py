@@ -51,6 +51,10 @@ class Report:
     adjust: Sequence[Node] | None = None
     bars_estimates: bool = False
 
+    def says(self, failure: AdjustmentFailure | None) -> bool:
+        """Whether a line already gives this reason."""
+        return any(str(failure) in line for line in self.lines)
+
 
 def graphical_report(rc: AnyClass, question: Question, listed: str | None, limit: int) -> Report:
     """Identify the effect, find adjustment sets, and test the one that was given."""
@@ -68,8 +72,8 @@ def graphical_report(rc: AnyClass, question: Question, listed: str | None, limit
     if obstacle is None:
         rows = [f"  {kind + ':':11}{_braced(own or ())}" for kind, own in sets.items()]
         report.lines += ["", "Adjustment sets:", *rows]
-    elif not any(str(obstacle) in line for line in report.lines):
-        report.lines += ["", str(obstacle)]
+    elif not report.values["zero"] and not report.says(obstacle):
+        report.lines += ["", f"No set adjusts. {obstacle}"]
     if listed:
         if isinstance(rc, RestrictedPag):
             raise UnsupportedQuery("knowdag lists adjustment sets for DAGs only, not for a PAG")
@@ -77,7 +81,8 @@ def graphical_report(rc: AnyClass, question: Question, listed: str | None, limit
     if z is not None:
         failure = rc.adjustment_failure(x, y, z)
         report.values |= {"adjusts": failure is None, "reason": failure and str(failure)}
-        verdict = f"does not adjust. {failure}" if failure else "adjusts."
+        reason = ", for that reason." if report.says(failure) else f". {failure}"
+        verdict = f"does not adjust{reason}" if failure else "adjusts."
         report.lines += ["", f"{_braced(z)} {verdict}"]
         report.adjust, report.bars_estimates = z, failure is not None
     elif question.is_limited:

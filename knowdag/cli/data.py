@@ -50,8 +50,7 @@ class Sample:
         """Return the names in the file."""
         from knowdag.formats.data import variables
 
-        if (self.data is None) == (self.covariance is None):
-            raise click.UsageError("give either --data or --covariance")
+        self._require_one_source()
         file = DataFile(self.data or self.covariance or "", problem.encoding)
         return variables(file, is_covariance=self.data is None)
 
@@ -71,6 +70,7 @@ class Sample:
         self, problem: Problem, nodes: Sequence[Node], renamed: Mapping[Node, Node]
     ) -> dict[str, Any]:
         """Return the keywords of a query on data. ``renamed`` is what --nodes did to the graph."""
+        self._require_one_source()
         renaming = None
         if self.columns is not None:
             renaming = dict(zip(self.labels(problem), self.own_names(problem), strict=True))
@@ -89,6 +89,10 @@ class Sample:
             "categorical": names,
             "drop_incomplete": self.drop_incomplete,
         }
+
+    def _require_one_source(self) -> None:
+        if (self.data is None) == (self.covariance is None):
+            raise click.UsageError("give either --data or --covariance")
 
 
 def _following(labels: Sequence[Node], renamed: Mapping[Node, Node]) -> dict[Node, Node] | None:

@@ -9,7 +9,7 @@ import click
 
 from knowdag.cli.adjusting import Question, Report, graphical_report
 from knowdag.cli.data import Sample, takes_sample
-from knowdag.cli.options import nodes_option, output_option, split
+from knowdag.cli.options import nodes_option, output_option, split, warn_if_typed
 from knowdag.cli.output import NO, YES, nodes_value, say, say_json, section, tuples_value
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.effects.results import PossibleEffects, plot_size, records
@@ -30,6 +30,7 @@ _METHOD_HELP = (
     "optimal: the same cases, with less variance. minimal: the fewest cases, likewise. "
     "[default: local]"
 )
+_ONE_EFFECT = "Given the graph, all rows estimate the same effect; --method minimal gives one row."
 
 
 @click.command()
@@ -74,6 +75,12 @@ def effect(
         raise click.UsageError("--method does not apply to a PAG, whose estimate uses one set")
     find = numbered_any(rc.graph).find
     question, marks = _question(problem, find, **nodes)
+    if not has_data:
+        warn_if_typed("without --data or --covariance", "method", "columns")
+    elif question.z is not None or question.is_limited:
+        warn_if_typed("where -z, --include or --exclude chooses the set", "method")
+    if not sets:
+        warn_if_typed("without --sets", "limit")
     try:
         report = graphical_report(rc, question, sets, limit)
     except UnsupportedQuery as refusal:
@@ -103,6 +110,8 @@ def effect(
             section("Possible effects, with 95% intervals", str(effects).split("\n"))
             if isinstance(effects.values[0], float):
                 say("", "Bounds: {:.4g} to {:.4g}".format(*effects.bounds))
+                if result["identifiable"] and effects.bounds[0] != effects.bounds[1]:
+                    say(_ONE_EFFECT)
     return NO if result.get("adjusts") is False or (has_data and effects is None) else YES
 
 
@@ -148,10 +157,14 @@ def _estimate(
 
 
 def _plot(effects: PossibleEffects, path: str) -> None:
-    from knowdag.drawing.figures import new_figure, save_figure
+    from knowdag.drawing.figures import fonts_for, new_figure, save_figure
 
     figure = new_figure(path, *plot_size(effects))
-    effects.plot(figure.subplots())
+    axes = effects.plot(figure.subplots())
+    texts = [axes.xaxis.label, *axes.get_yticklabels()]
+    fonts = fonts_for(text.get_text() for text in texts)
+    for text in texts:
+        text.set_fontfamily(fonts)
     save_figure(figure, path)
 
 

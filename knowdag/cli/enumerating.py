@@ -35,7 +35,6 @@ from knowdag.model.statements import Direct
 _BUDGET_FOR_A_BAR = 200_000
 _DAGS_PER_UPDATE = 256
 _LOPSIDED = 0.1
-_HOW_MANY = click.IntRange(0, sys.maxsize)
 
 
 @click.command()
@@ -104,7 +103,7 @@ def _percent(share: Fraction) -> str:
 
 
 @click.command("list")
-@click.option("--limit", type=_HOW_MANY, metavar="N", help="Stop after this many.")
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after this many.")
 @takes_problem
 def list_dags(problem: Problem, limit: int | None) -> int:
     """Print the DAGs, or a PAG's MAGs, one a line; with --json, as JSON Lines."""
@@ -114,7 +113,8 @@ def list_dags(problem: Problem, limit: int | None) -> int:
     if sys.stderr.isatty():
         with suppress(LimitExceeded):
             totals.append(rc.count(budget=_BUDGET_FOR_A_BAR))
-    _stream(islice(members(), limit), min(totals, default=None), problem.as_json, kind)
+    most = limit and min(limit, sys.maxsize)
+    _stream(islice(members(), most), min(totals, default=None), problem.as_json, kind)
     if not rc.is_consistent():
         click.echo(f"No {kind} is left; `knowdag check` says why.", err=True)
     return YES
@@ -122,7 +122,7 @@ def list_dags(problem: Problem, limit: int | None) -> int:
 
 @click.command()
 @click.option(
-    "-n", "--number", type=_HOW_MANY, default=1, metavar="N", help="How many. [default: 1]"
+    "-n", "--number", type=click.IntRange(0), default=1, metavar="N", help="How many. [default: 1]"
 )
 @seed_option
 @takes_problem

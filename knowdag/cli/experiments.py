@@ -72,7 +72,11 @@ def _executor(address: str | None) -> Iterator[Any]:
 )
 @click.option("--seconds", type=SECONDS, metavar="S", help="Stop after this long.")
 @click.option(
-    "--nodes", type=(int, int), default=(3, 7), metavar="LEAST MOST", help="[default: 3 7]"
+    "--nodes",
+    type=(int, int),
+    default=(3, 7),
+    metavar="LEAST MOST",
+    help="The size of the graphs. [default: 3 7]",
 )
 @click.option(
     "--kind",

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from knowdag.cli.options import nodes_option, output_option, split
+from knowdag.cli.options import nodes_option, output_option, split, warn_if_typed
 from knowdag.cli.output import YES, say_json
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
@@ -59,6 +59,8 @@ def draw(
     NODES is a name or a comma list, and each such option may be repeated. A dagitty file's
     exposure, outcome and adjusted marks are the defaults of -x, -y and -z.
     """
+    if not typed["around"]:
+        warn_if_typed("without --around", "radius")
     graph, knowledge = problem.read_any(clashes=True)
     view: dict[str, Any] = {"tiers": not no_tiers, "radius": radius}
     view |= _chosen_nodes(problem, graph, typed)

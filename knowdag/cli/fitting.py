@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from knowdag.cli.data import Sample, takes_sample
-from knowdag.cli.options import output_option, seed_option
+from knowdag.cli.options import output_option, save_option, seed_option, warn_if_typed
 from knowdag.cli.output import (
     NO,
     YES,
@@ -20,14 +20,16 @@ from knowdag.cli.output import (
     section,
     tuples_value,
 )
-from knowdag.cli.problem import Problem, takes_problem
+from knowdag.cli.problem import Problem, takes_problem, takes_problem_or_no_graph
 from knowdag.engine import pictures
 from knowdag.engine import refit as refitting
 from knowdag.engine.local_tests import local_tests
 from knowdag.engine.refit_report import Refit
 from knowdag.formats.graph_files import write_graph
 from knowdag.formats.json_format import graph_value, node_value, statement_value
-from knowdag.model.graph import Graph
+from knowdag.model.errors import UnknownNode
+from knowdag.model.graph import Graph, numbered
+from knowdag.model.names import listing
 
 _PASSED_TESTS_SHOWN = 3
 _MOST_TESTS_SHOWN = 20
@@ -47,11 +49,11 @@ _MOST_TESTS_SHOWN = 20
     help="Multiplies BIC's penalty. [default: 2, or 1 if all columns are categories]",
 )
 @seed_option
-@output_option("-o", "--output", help="Save the class as JSON.")
+@save_option
 @output_option("--graph-out", help="Write the new CPDAG.")
 @output_option("--draw", help="Picture what changed.")
 @takes_sample
-@takes_problem
+@takes_problem_or_no_graph
 def refit(
     problem: Problem,
     sample: Sample,
@@ -66,6 +68,7 @@ def refit(
 
     GRAPH may be invalid. Write none for it, or leave it out, to start with no graph.
     """
+    warn_if_typed("on refit", "backend", "budget")
     path = problem.graph_file
     if path is not None and (path != "none" or os.path.exists(path)):
         graph, knowledge = problem.read(clashes=True)
@@ -77,6 +80,12 @@ def refit(
     else:
         graph = Graph(nodes=sample.own_names(problem))
         knowledge, renamed = problem.knowledge_for(graph), {}
+        find = numbered(graph).find.quietly
+        if unknown := dict.fromkeys(n for s in knowledge for n in s.nodes if find(n) is None):
+            raise UnknownNode(
+                f"the data have no column for {listing(unknown)}, only {listing(graph.nodes)}; "
+                "--columns renames them, and --ignore-unknown sets such knowledge aside"
+            )
     options = sample.arguments(problem, graph.nodes, renamed)
     with progress_bar("rounds") as advance:
         options |= {"penalty": penalty, "timeout": problem.timeout, "progress": advance}
@@ -93,9 +102,6 @@ def refit(
         say(fit)
         section("The MPDAG is now", paragraph(fit.restricted.mpdag()))
     return YES
-
-
-next(param for param in refit.params if param.name == "graph_file").required = False
 
 
 def _refit_value(fit: Refit) -> dict[str, Any]:
@@ -133,6 +139,7 @@ def local_test(
 
     The status is 1 if the data reject one. Knowledge changes none of them.
     """
+    warn_if_typed("on test", "backend", "budget")
     graph, _ = problem.read()
     options = sample.arguments(problem, graph.nodes, problem.renaming)
     tests = local_tests(graph, alpha=alpha, nonlinear=nonlinear, timeout=problem.timeout, **options)

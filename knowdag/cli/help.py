@@ -62,6 +62,13 @@ _SYNTAX = [
     ("A <-> B, A *-> B", "on a PAG: two arrowheads; one at B"),
     ("unconfounded: A", "on a PAG: A shares no hidden cause"),
 ]
+# Commands share their options, but these do nothing here, or only lead to a refusal.
+_UNLISTED = {
+    "next": ("pag",),
+    "sample": ("pag",),
+    "refit": ("pag", "backend", "budget"),
+    "test": ("pag", "backend", "budget"),
+}
 
 
 def write_overview(formatter: click.HelpFormatter) -> None:
@@ -73,11 +80,14 @@ def write_overview(formatter: click.HelpFormatter) -> None:
         formatter.write_dl(_SYNTAX)
 
 
-def add_examples(group: click.Group) -> None:
-    """End each command's description with its example."""
+def finish_help(group: click.Group) -> None:
+    """End each command's description with its example, and list only the options that serve it."""
     for commands in GROUPS.values():
         for name, (_, arguments) in commands.items():
             command = group.commands[name]
             description = inspect.cleandoc(command.help or "")
             # \b keeps click from wrapping the line, so that it can be copied.
             command.help = f"{description}\n\n\b\nExample: knowdag {name} {arguments}"
+            for option in command.params:
+                if isinstance(option, click.Option) and option.name in _UNLISTED.get(name, ()):
+                    option.hidden = True

@@ -13,7 +13,7 @@ import click
 
 from knowdag import __version__
 from knowdag.cli import check, effect, enumerating, experiments, files, fitting, reasoning, repair
-from knowdag.cli.help import add_examples, write_overview
+from knowdag.cli.help import finish_help, write_overview
 from knowdag.cli.output import BAD_INPUT, LIMIT, YES
 from knowdag.model.errors import KnowdagError, KnowdagWarning, LimitExceeded
 from knowdag.model.flat import COMPILED
@@ -56,7 +56,7 @@ def _knowdag() -> None:
     """
 
 
-add_examples(_knowdag)
+finish_help(_knowdag)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,8 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from knowdag.cli.paths import OUTPUT_FILE
+from knowdag.formats.graph_files import promises_no_json
+from knowdag.model.errors import warn
 from knowdag.model.names import Node, NodeFinder
 
 Decorator = Callable[[Callable[..., Any]], Any]
@@ -27,6 +30,30 @@ def output_option(*names: str, help: str, default: str | None = None) -> Decorat
     """Make an option for a file to write."""
     help += f" [default: {default}]" if default else ""
     return click.option(*names, type=OUTPUT_FILE, default=default, metavar="FILE", help=help)
+
+
+def _checked_ending(context: click.Context, option: click.Parameter, path: str | None) -> Any:
+    if path and promises_no_json(path):
+        warn("-o saves the class as JSON, whatever the ending; see draw and convert", path)
+    return path
+
+
+save_option = click.option(
+    "-o",
+    "--output",
+    type=OUTPUT_FILE,
+    metavar="FILE",
+    callback=_checked_ending,
+    help="Save the resulting class as JSON.",
+)
+
+
+def warn_if_typed(reason: str, *names: str) -> None:
+    """Say that some of the running command's options have no effect."""
+    context = click.get_current_context()
+    for name in names:
+        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            warn(f"--{name} has no effect {reason}")
 
 
 def nodes_option(*names: str, help: str) -> Decorator:

@@ -12,7 +12,7 @@ from typing import Any, overload
 
 import click
 
-from knowdag.cli.options import SECONDS, Decorator, json_option
+from knowdag.cli.options import SECONDS, Decorator, json_option, warn_if_typed
 from knowdag.cli.output import NO, conflict_value, say, say_json
 from knowdag.cli.paths import INPUT_FILE
 from knowdag.engine.pag.restricted import RestrictedPag
@@ -38,7 +38,6 @@ _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|tab|xlsx?)$", re.IGNORECASE)
 _NEXT_STEP = "`knowdag check`, with the same graph and knowledge, lists the ways out."
 
 _OPTIONS: list[Decorator] = [
-    click.argument("graph_file", metavar="GRAPH", type=INPUT_FILE),
     click.argument("knowledge_files", metavar="[KNOWLEDGE_FILE]...", nargs=-1, type=INPUT_FILE),
     click.option(
         "-k",
@@ -141,11 +140,9 @@ class Problem:
         """Like ``read_any``, for a command that takes no PAG."""
         graph, knowledge = self.read_any(clashes=clashes)
         if isinstance(graph, Pag):
-            command = click.get_current_context().command_path
-            raise InvalidInput(
-                f"{self.graph_file} is a PAG, but {command} assumes no hidden variables beyond "
-                "a graph's hidden nodes"
-            )
+            context = click.get_current_context()
+            command = context.command_path + " --shares" * ("with_shares" in context.params)
+            raise InvalidInput(f"{self.graph_file} is a PAG, but {command} works on DAGs only")
         return graph, knowledge
 
     def read_any(self, *, clashes: bool = False) -> tuple[Graph | Pag, list[Statement]]:
@@ -162,6 +159,8 @@ class Problem:
 
     def knowledge_for(self, graph: Graph | Pag) -> list[Statement]:
         """Read the knowledge of all options and files, but for the graph's own file."""
+        if not (self.knowledge_files or self.whitelist):
+            warn_if_typed("without a file of another tool's knowledge", "required")
         return [
             *self.read_files(self.knowledge_files, graph),
             *self.read_files(self.whitelist, graph, "whitelist"),
@@ -262,7 +261,7 @@ def typed(texts: Sequence[str]) -> list[Statement]:
     return [located(statement, None) for text in texts for statement in parse_knowledge(text)]
 
 
-def takes_problem(command: Callable[..., int]) -> Callable[..., int]:
+def takes_problem(command: Callable[..., int], *, needs_graph: bool = True) -> Callable[..., int]:
     """Add the shared options to a command, which gets them as its first argument."""
 
     @functools.wraps(command)
@@ -279,6 +278,10 @@ def takes_problem(command: Callable[..., int]) -> Callable[..., int]:
                     say("", _NEXT_STEP)
             return NO
 
-    for option in reversed(_OPTIONS):
+    graph = click.argument("graph_file", metavar="GRAPH", type=INPUT_FILE, required=needs_graph)
+    for option in reversed([graph, *_OPTIONS]):
         run = option(run)
     return run
+
+
+takes_problem_or_no_graph = functools.partial(takes_problem, needs_graph=False)

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from knowdag.cli.options import output_option
+from knowdag.cli.options import save_option
 from knowdag.cli.output import (
     NO,
     YES,
@@ -35,7 +35,7 @@ from knowdag.model.wording import plural
 
 @click.command()
 @click.option("--pairwise", is_flag=True, help="Also restate the class in pairwise statements.")
-@output_option("-o", "--output", help="Save the whole class as JSON.")
+@save_option
 @takes_problem
 def decompose(problem: Problem, pairwise: bool, output: str | None) -> int:
     """Give the MPDAG, and the residual clauses that it cannot show.

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from knowdag.cli.options import output_option
+from knowdag.cli.options import output_option, save_option
 from knowdag.cli.output import YES, conflict_value, say, say_json, tuples_value
 from knowdag.cli.problem import Problem, takes_problem
 from knowdag.engine import pictures
@@ -32,12 +32,12 @@ from knowdag.model.errors import warn
 )
 @click.option(
     "--alternatives",
-    type=click.IntRange(0, 10**6),
+    type=click.IntRange(0),
     default=0,
     metavar="N",
     help="Also show the next cheapest repairs.",
 )
-@output_option("-o", "--output", help="Save the repaired class as JSON.")
+@save_option
 @output_option("--graph-out", help="Write the repaired graph.")
 @output_option("--knowledge-out", help="Write the statements that were kept.")
 @output_option("--draw", help="Picture what changed.")

@@ -114,5 +114,9 @@ def markov_class(graph: Graph) -> list[Dag]:
 
 
 def brute_force_dags(graph: Graph, knowledge: Sequence[st.Statement] = ()) -> list[Graph]:
-    """List a small class by trying every orientation. Statements must name the nodes exactly."""
+    """List a small class by trying every orientation. Statements must name the nodes exactly.
+
+    >>> brute_force_dags(chain, [kd.Direct("A", "B")])
+    [<Graph A -> B; B -> C>]
+    """
     return [Graph(dag, (), graph.nodes) for dag in satisfying(extensions(graph), knowledge)]

@@ -13,7 +13,11 @@ from knowdag.model.statements import Clause, Statement
 
 
 def is_member(dag: Graph, graph: Graph, knowledge: Sequence[Statement] = ()) -> bool:
-    """Whether a DAG extends the graph, with no new v-structure, and satisfies the knowledge."""
+    """Whether a DAG extends the graph, with no new v-structure, and satisfies the knowledge.
+
+    >>> is_member(kd.parse_graph("A -> B <- C"), chain, [])
+    False
+    """
     skeleton = {frozenset(edge) for edge in (*graph.directed, *graph.undirected)}
     if dag.undirected or {frozenset(arc) for arc in dag.directed} != skeleton:
         return False

@@ -38,7 +38,11 @@ def _check_size(nodes: int, edges: int, least_edges: int) -> None:
 
 
 def paper_chordal(nodes: int, edges: int, seed: Seed = 0) -> Graph:
-    """The paper's sampler (appendix C): a random tree, then random edges that keep it chordal."""
+    """The paper's sampler (appendix C): a random tree, then random edges that keep it chordal.
+
+    >>> len(paper_chordal(10, 20).undirected)
+    20
+    """
     _check_size(nodes, edges, nodes - 1)
     rng = generator(seed)
     lines: list[Edge] = []
@@ -67,7 +71,11 @@ def _stays_chordal(around: list[set[int]], a: int, b: int) -> bool:
 
 
 def random_chordal(nodes: int, edges_per_node: float = 2.0, seed: Seed = 0) -> Graph:
-    """A connected chordal graph in linear time: each new node joins part of an old clique."""
+    """A connected chordal graph in linear time: each new node joins part of an old clique.
+
+    >>> random_chordal(1000, 3).is_cpdag()
+    True
+    """
     rng = generator(seed)
     cliques = [[0]]
     lines: list[Edge] = []
@@ -81,7 +89,11 @@ def random_chordal(nodes: int, edges_per_node: float = 2.0, seed: Seed = 0) -> G
 
 
 def random_dag(nodes: int, edges: int, seed: Seed = 0) -> Graph:
-    """A DAG with a random order of the nodes and uniformly chosen edges."""
+    """A DAG with a random order of the nodes and uniformly chosen edges.
+
+    >>> random_dag(10, 20).is_dag()
+    True
+    """
     _check_size(nodes, edges, 0)
     rng = generator(seed)
     arcs: dict[Edge, None] = {}
@@ -92,12 +104,21 @@ def random_dag(nodes: int, edges: int, seed: Seed = 0) -> Graph:
 
 
 def random_cpdag(nodes: int, edges: int, seed: Seed = 0) -> Graph:
-    """The CPDAG of a random DAG."""
+    """The CPDAG of a random DAG.
+
+    >>> random_cpdag(10, 20, seed=1) == random_dag(10, 20, seed=1).cpdag()
+    True
+    """
     return random_dag(nodes, edges, seed).cpdag()
 
 
 def random_pdag(dag: Graph, seed: Seed = 0, directed: float = 0.15) -> Graph:
-    """Keep a DAG's v-structures and a share of its other arrowheads. Meek's rules are not run."""
+    """Keep a DAG's v-structures and a share of its other arrowheads. Meek's rules are not run.
+
+    >>> dag = random_dag(10, 20)
+    >>> random_pdag(dag).cpdag() == dag.cpdag()
+    True
+    """
     rng = generator(seed)
     colliding = brute.v_structures(dag.directed, dag.directed)
     kept = {(end, middle) for middle, ends in colliding for end in ends}

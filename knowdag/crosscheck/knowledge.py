@@ -38,6 +38,9 @@ def random_knowledge(
     """Draw statements. With the DAG ``true_in``, all but ``false`` of them hold in it.
 
     There can be fewer than ``count`` where the graph allows no such statement.
+
+    >>> kd.restrict(kite, random_knowledge(kite, 5, true_in=kite.extension())).is_consistent()
+    True
     """
     if isinstance(kinds, str) or not kinds:
         raise InvalidInput(f"kinds must be a list of some of {', '.join(KINDS)}")

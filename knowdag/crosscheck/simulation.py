@@ -148,7 +148,10 @@ def simulate(
     executor: Executor | None = None,
     progress: Callable[[int, int | None], None] | None = None,
 ) -> Simulation:
-    """Repeat the paper's simulation, with this many graphs for each size and edge count."""
+    """Repeat the paper's simulation, with this many graphs for each size and edge count.
+
+    >>> simulate(jobs=2).save_csv("simulation.csv")  # doctest: +SKIP
+    """
     if not nodes or not EDGE_COUNTS.keys() >= set(nodes):
         raise InvalidInput("the paper's graphs have 10 or 30 nodes")
     numbers = range(whole_number(graphs, "graphs", 1))

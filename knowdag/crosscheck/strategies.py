@@ -16,7 +16,14 @@ if TYPE_CHECKING:
 
 
 def graph_strategy(max_nodes: int = 7, families: Sequence[str] = FAMILIES) -> SearchStrategy[Graph]:
-    """Graphs that stand for at least one DAG. They shrink towards fewer nodes."""
+    """Graphs that stand for at least one DAG. They shrink towards fewer nodes.
+
+    >>> from hypothesis import given
+    >>> @given(graph_strategy(max_nodes=4))
+    ... def test_extension(graph):
+    ...     assert graph.extension().is_dag()
+    >>> test_extension()
+    """
     require("hypothesis", "a strategy", "hypothesis", "hypothesis")
     from hypothesis import strategies
 
@@ -29,7 +36,15 @@ def graph_strategy(max_nodes: int = 7, families: Sequence[str] = FAMILIES) -> Se
 def case_strategy(
     max_nodes: int = 7, families: Sequence[str] = FAMILIES, kinds: Sequence[str] = CLAUSAL_KINDS
 ) -> SearchStrategy[Case]:
-    """Cases on those graphs, consistent or not, with knowledge of these kinds."""
+    """Cases on those graphs, consistent or not, with knowledge of these kinds.
+
+    >>> from hypothesis import given
+    >>> @given(case_strategy(max_nodes=4))
+    ... def test_count(case):
+    ...     dags = kd.crosscheck.brute_force_dags(case.graph, case.knowledge)
+    ...     assert kd.restrict(case.graph, case.knowledge).count() == len(dags)
+    >>> test_count()
+    """
     graphs = graph_strategy(max_nodes, families)
     from hypothesis import strategies
 

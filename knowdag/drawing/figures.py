@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -54,5 +55,8 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
 def save_figure(figure: Any, path: FilePath, dpi: float = 110) -> None:
     """Write a figure whole or not at all."""
     stream = io.BytesIO()
-    figure.savefig(stream, format=picture_kind(path), dpi=dpi)
+    with warnings.catch_warnings():
+        # fonts_for has said so once, where matplotlib would for each character.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(stream, format=picture_kind(path), dpi=dpi)
     write_whole(path, stream.getvalue())

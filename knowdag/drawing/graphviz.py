@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from knowdag.drawing.geometry import NODE_HEIGHT, Point, between
+from knowdag.drawing.geometry import NODE_HEIGHT, Point, between, length
 from knowdag.model import deadline
 from knowdag.model.pdag import Edge
 
 _CLEARANCE = 8.0
 _POINTS_PER_INCH = 72
-_STEPS = [step / 8 for step in range(1, 9)]
+_POINTS_PER_STEP, _MOST_STEPS = 12, 24
 
 
 def dot_layout(
@@ -55,9 +56,11 @@ def _flattened(controls: list[Point]) -> list[Point]:
     deadline.check()
     curve = controls[:1]
     for start in range(0, len(controls) - 3, 3):
-        for step in _STEPS:
-            points = controls[start : start + 4]
+        piece = controls[start : start + 4]
+        steps = min(4 + int(length(piece) / _POINTS_PER_STEP), _MOST_STEPS)
+        for step in range(1, steps + 1):
+            points = piece
             while len(points) > 1:
-                points = [between(points[i], points[i + 1], step) for i in range(len(points) - 1)]
+                points = [between(a, b, step / steps) for a, b in pairwise(points)]
             curve += points
     return curve

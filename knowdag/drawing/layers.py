@@ -1,11 +1,15 @@
-"""The row of each node: causes above, effects below, and each tier in a row of its own."""
+"""The row of each node: causes above, effects below, and each tier in rows of its own."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 
 from knowdag.model.pdag import Edge
+
+# More edges than this along one row would run into each other.
+_MOST_EDGES_IN_A_ROW = 4
 
 
 def layers(size: int, arcs: Sequence[Edge], tiers: Sequence[Collection[int]]) -> list[int]:
@@ -31,7 +35,17 @@ def layers(size: int, arcs: Sequence[Edge], tiers: Sequence[Collection[int]]) ->
         else:
             since.append(item)
     layer = _short_arcs(len(items), joined)
-    return [layer[items[item]] for item in key]
+    return _unfolded([layer[items[item]] for item in key], arcs)
+
+
+def _unfolded(layer: Sequence[int], arcs: Sequence[Edge]) -> list[int]:
+    """Spread each tier that has many edges of its own over several rows."""
+    flat = [(a, b) for a, b in arcs if layer[a] == layer[b]]
+    count = Counter(layer[a] for a, _ in flat)
+    depth = _short_arcs(len(layer), [e for e in flat if count[layer[e[0]]] > _MOST_EDGES_IN_A_ROW])
+    places = list(zip(layer, depth, strict=True))
+    rows = {place: row for row, place in enumerate(sorted(set(places)))}
+    return [rows[place] for place in places]
 
 
 def _short_arcs(size: int, arcs: Sequence[Edge]) -> list[int]:

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from knowdag.drawing import strokes
 from knowdag.drawing.canvas import Drawing, Label, Line, text_width
 from knowdag.drawing.geometry import NODE_HEIGHT, Point, beyond, length, pill
 from knowdag.drawing.layout import lay_out
-from knowdag.drawing.scene import CONFLICT, FORCED, GIVEN, Scene, require_drawable
+from knowdag.drawing.scene import CONFLICT, OPEN, REMOVED, Scene, require_drawable
+from knowdag.drawing.shares import SHARE_HEIGHT, SHARE_WIDTH, share_labels
 from knowdag.model import deadline
 from knowdag.model.mixed import ARROW, TAIL, Mark
 
-_CLAUSE_KEY = "at least one of these points away"
-_SHARE_NOTE = "A share is that of the DAGs in which the edge points that way."
+_CLAUSE_KEY = "at least one edge with a dot points away"
+_SHARE_NOTE = "A label tells in how many of the DAGs its edge points that way."
 _LEAST_WIDTH_OF_THE_LEGEND = 330
-_SHARE_WIDTH, _SHARE_HEIGHT = 46.0, 16.0
 
 
 def picture(scene: Scene) -> Drawing:
@@ -30,7 +29,7 @@ def picture(scene: Scene) -> Drawing:
         if (members := [number[node] for node in tier if node in number])
     }
     edges = [(number[link.a], number[link.b]) for link in scene.links]
-    room = _SHARE_WIDTH if any(link.share is not None for link in scene.links) else 0
+    room = SHARE_WIDTH if any(link.share is not None for link in scene.links) else 0
     centres, curves = lay_out(edges, widths, list(tiers.values()), room)
     lines: list[Line] = []
     kinds = list(strokes.LINK_STYLES)
@@ -44,8 +43,10 @@ def picture(scene: Scene) -> Drawing:
     for node, centre, width in zip(scene.order, centres, widths, strict=True):
         lines.append(strokes.node(centre, width, scene.roles.get(node)))
         labels.append(Label(centre, scene.names[node]))
-    _add_shares(lines, labels, scene, curves)
-    _add_tiers(lines, labels, {name: centres[members[0]][1] for name, members in tiers.items()})
+    for label in share_labels(scene.links, curves) if room else ():
+        lines.append(Line(pill(label.point, SHARE_WIDTH, SHARE_HEIGHT), "#ffffff", 0, "#ffffff"))
+        labels.append(label)
+    _add_tiers(lines, labels, {name: [centres[n][1] for n in own] for name, own in tiers.items()})
     _add_legend(lines, labels, scene)
     return Drawing(lines, labels)
 
@@ -67,44 +68,20 @@ def _clause_arcs(
     return lines
 
 
-def _add_shares(
-    lines: list[Line], labels: list[Label], scene: Scene, curves: Sequence[list[Point]]
-) -> None:
-    """Write each share for the likelier direction, where it covers the fewest others."""
-    taken: list[Point] = []
-
-    def covered(point: Point) -> int:
-        x, y = point
-        return sum([abs(x - a) < _SHARE_WIDTH and abs(y - b) < _SHARE_HEIGHT for a, b in taken])
-
-    for link, curve in zip(scene.links, curves, strict=True):
-        if link.share is not None:
-            deadline.check()
-            whole = length(curve)
-            places = (beyond(curve, whole * part)[0] for part in (0.5, 0.38, 0.62, 0.27, 0.73))
-            taken.append(min(places, key=covered))
-            start, end = (curve[0], curve[-1])[:: 1 if link.share >= Fraction(1, 2) else -1]
-            flat = abs(start[1] - end[1]) < NODE_HEIGHT
-            arrow = "←→"[start[0] < end[0]] if flat else "↑↓"[start[1] < end[1]]
-            percent = round(100 * max(link.share, 1 - link.share))
-            lines.append(
-                Line(pill(taken[-1], _SHARE_WIDTH, _SHARE_HEIGHT), "#ffffff", 0, "#ffffff")
-            )
-            labels.append(Label(taken[-1], f"{arrow}{percent if percent < 100 else '>99'}%"))
-
-
 def _extent(lines: Sequence[Line]) -> tuple[float, float, float]:
     """Return the left, right and bottom of what has been drawn."""
     xs, ys = zip(*([p for line in lines for p in line.points] or [(0.0, 0.0)]), strict=True)
     return min(xs), max(xs), max(ys)
 
 
-def _add_tiers(lines: list[Line], labels: list[Label], heights: dict[str, float]) -> None:
+def _add_tiers(lines: list[Line], labels: list[Label], heights: dict[str, list[float]]) -> None:
     if heights:
         left, right, _ = _extent(lines)
         left -= 24 + max(map(text_width, heights))
-        for name, y in heights.items():
-            band = pill(((left + right) / 2, y), right - left + 24, NODE_HEIGHT + 12)
+        for name, ys in heights.items():
+            y, bottom = min(ys), max(ys)
+            row = pill(((left + right) / 2, y), right - left + 24, NODE_HEIGHT + 12)
+            band = [(a, b + (bottom - y) * (b > y)) for a, b in row]
             lines.insert(0, Line(band, "#f1ece0", 0, "#f1ece0"))
             labels.append(Label((left + 2, y), name, centred=False))
 
@@ -125,7 +102,7 @@ def _add_legend(lines: list[Line], labels: list[Label], scene: Scene) -> None:
         elif key in roles:
             lines.append(strokes.node((x + 17, y), 32, key, 15))
         else:
-            head: Mark = ARROW if key in (GIVEN, FORCED) else TAIL
+            head: Mark = TAIL if key in (OPEN, REMOVED) else ARROW
             lines += strokes.link([(x, y), (x + 34, y)], TAIL, head, key)
         labels.append(Label((x + 42, y), key, centred=False))
         x += 62 + text_width(key)

@@ -53,7 +53,7 @@ def link(curve: Sequence[Point], first: Mark, last: Mark, kind: str) -> list[Lin
             ring = pill(between(tip, curve[0], 0.5), _CIRCLE_WIDTH, _CIRCLE_WIDTH)
             marks.append(Line(ring, colour, min(width, 1.8), "#ffffff"))
         curve = curve[::-1]
-    return [Line(curve, colour, width, dashed=dashed), *marks]
+    return [Line(curve, colour, width, dashed=dashed or first == last != ARROW), *marks]
 
 
 def spread_out(curves: Sequence[Sequence[Point]], distance: float) -> float:

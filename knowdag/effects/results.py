@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from knowdag.effects import summary
-from knowdag.model.display import html_table
+from knowdag.model.display import Report, html_table
 from knowdag.model.names import Node, quote
 from knowdag.model.optional import require
 from knowdag.model.wording import plural
@@ -36,7 +36,7 @@ class PossibleEffect:
     reason: Any = None
 
 
-class PossibleEffects(Sequence[PossibleEffect]):
+class PossibleEffects(Report, Sequence[PossibleEffect]):
     """A row for each case that the method tells apart. The cases partition the class.
 
     ``treatments`` names a categorical treatment once for each of its ``contrasts``, which are
@@ -89,7 +89,7 @@ class PossibleEffects(Sequence[PossibleEffect]):
         return html_table(f"The possible values of the {_title(self)}", *table(self))
 
     def to_dataframe(self) -> Any:
-        """Return a pandas DataFrame with a line for each case, treatment and outcome."""
+        """Return a pandas DataFrame with a line for each case (from 0), treatment and outcome."""
         return require("pandas", "to_dataframe", "pandas", "pandas").DataFrame(records(self))
 
     def plot(self, ax: Any = None) -> Any:
@@ -105,6 +105,7 @@ class PossibleEffects(Sequence[PossibleEffect]):
         ax.set_yticks(range(len(lines)), [_label(self, line) for line in lines], parse_math=False)
         ax.set_ylim(-0.7, len(lines) - 0.3)
         ax.axvline(0, color="#999999", linewidth=0.8)
+        ax.locator_params(axis="x", nbins=6)
         ax.set_xlabel(_title(self), parse_math=False)
         return ax
 
@@ -130,6 +131,8 @@ def table(effects: PossibleEffects) -> Table:
     """Give cases with the same estimate one row, and leave out the columns that are empty."""
     rows = [line.cells(with_names=any(_axes(effects))) for line in _lines(effects)]
     header = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    if len(effects) == 1:
+        header = [heading for heading in header if heading not in ("case", "DAGs")]
     notes = [*effects.notes, "Shares and intervals take the graph as known."]
     return Table(header, [[row[heading] for heading in header] for row in rows], notes)
 
@@ -201,6 +204,6 @@ def _subject(effects: PossibleEffects, line: summary.Line) -> str:
 
 def _label(effects: PossibleEffects, line: summary.Line) -> str:
     cells = line.cells(with_names=False)
-    how = f"given {cells['adjusted for']}" if cells["adjusted for"] else cells["exactly 0, as"]
-    share = "" if line.share is None else f" ({line.share:.0%} of DAGs)"
+    how = f"given {cells['adjusted for']}" if cells["adjusted for"] else cells["why exactly 0"]
+    share = "" if line.share is None or len(effects) == 1 else f" ({line.share:.0%} of DAGs)"
     return f"{_subject(effects, line)}{how}{share}"

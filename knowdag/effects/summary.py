@@ -51,7 +51,7 @@ class Line(NamedTuple):
             "interval": "[{:.4g}, {:.4g}]".format(*interval) if interval else "",
             "DAGs": "" if share is None else f"{share:.1%}",
             "adjusted for": _either(listing(r["adjustment_set"]) or "nothing" for r in estimated),
-            "exactly 0, as": _either(filter(None, self._each("reason"))),
+            "why exactly 0": _either(filter(None, self._each("reason"))),
         }
 
     def _each(self, key: str) -> list[Any]:

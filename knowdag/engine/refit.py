@@ -79,6 +79,8 @@ def refit(
     random = Random(whole_number(seed, "seed"))
     if progress is not None and not callable(progress):
         raise InvalidInput(f"progress must be a function of (done, total), not {progress!r}")
+    if data is None and covariance is None and score is None:
+        raise InvalidInput("give either data or a covariance: refit(graph, knowledge, data)")
     timeout = deadline.checked_timeout(timeout)
     with deadline.running(timeout):
         original = _starting_graph(graph, data, covariance, links)

@@ -494,7 +494,7 @@ class RestrictedClass(Handle[DagProblem]):
         treatment gives contrasts, and a binary outcome a risk difference. Only the columns in
         use must exist, and be complete unless ``drop_incomplete``.
 
-        >>> covariance = [[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]]
+        >>> covariance = {"A": [1, 0.5, 0.25], "B": [0.5, 1, 0.5], "C": [0.25, 0.5, 1]}
         >>> kd.restrict(chain).possible_effects("A", "B", covariance=covariance).bounds
         (0.0, 0.5)
         """

@@ -181,19 +181,25 @@ def class_picture(
     original: Any,
     notes: Sequence[str],
     adjust: Callable[[Nodes, Nodes], Any],
+    failure: Callable[[Any, Nodes, Nodes, Nodes], Any],
 ) -> Drawing:
-    """Finish the scene of a class that is not empty. ``adjust`` finds a set, or None."""
+    """Finish the scene of a class that is not empty.
+
+    ``adjust`` finds a set, or None, and ``failure`` judges the user's own.
+    """
     if original is not None:
         scene = with_changes(scene, problem.graph, original)
-    if view.x is not None and view.y is not None and view.z is None:
+    scene = scene.noting(*notes)
+    if all(node_numbers(problem.numbered, ends) for ends in (view.x, view.y)):
         with suppress(UnsupportedQuery):
-            view = replace(view, z=adjust(view.x, view.y))
-            if not view.z:
-                notes = [
-                    *notes,
-                    "No set adjusts." if view.z is None else "No adjustment is needed.",
-                ]
-    return finished(scene.noting(*notes), problem.graph, view, path, problem.statements)
+            if view.z is None:
+                view = replace(view, z=adjust(view.x, view.y))
+                if not view.z:
+                    verdict = "No set adjusts." if view.z is None else "No adjustment is needed."
+                    scene = scene.noting(verdict)
+            elif failure(problem, view.x, view.y, view.z):
+                scene = scene.noting("This set does not adjust.")
+    return finished(scene, problem.graph, view, path, problem.statements)
 
 
 @timed
@@ -228,4 +234,5 @@ def draw_class(
     def adjust(x: Nodes, y: Nodes) -> Any:
         return effect_queries.adjustment_set(problem, x, y, "optimal", (), ())
 
-    return class_picture(problem, scene, view, path, original, notes, adjust)
+    failure = effect_queries.adjustment_failure
+    return class_picture(problem, scene, view, path, original, notes, adjust, failure)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from knowdag.formats import columns, data_files
 from knowdag.formats.columns import Cells, Parsed, RowError
 from knowdag.formats.data_files import DataFile
 from knowdag.model import deadline
-from knowdag.model.errors import InvalidInput, UnknownNode
+from knowdag.model.errors import InvalidInput, UnknownNode, warn
 from knowdag.model.graph import Graph, numbered
-from knowdag.model.names import Node, generated_names, listing, quote
+from knowdag.model.names import Node, generated_names, listing, numbers_in_order, quote
 from knowdag.model.saving import file_name
 from knowdag.model.table import Table
 
@@ -49,7 +50,8 @@ class Data:
             sheet = data_files.read_sheet(
                 file, lambda labels: len(_Labels(file.renamed(labels), graph).nodes)
             )
-            self._labels = _Labels(file.renamed(sheet.labels), graph, sheet.file)
+            labels = file.renamed(sheet.labels)
+            self._labels = _Labels(labels, graph, sheet.file)
             self._declared = self._labels.among(categorical)
             self._error, self._cells = sheet.error, self._sheet_reader(sheet)
         else:
@@ -58,6 +60,8 @@ class Data:
             self._declared = self._labels.among(categorical)
             self._cells = lambda place: _flat(series(place))
         self.nodes = self._labels.nodes
+        if _is_covariance(self._cells, len(labels)):
+            raise InvalidInput(f"the data are square and symmetric: {data_files.IS_A_COVARIANCE}")
 
     def is_categorical(self, node: int) -> bool:
         """Whether a node's column holds categories."""
@@ -220,6 +224,16 @@ class _Labels:
         }
 
 
+def _is_covariance(cells: Callable[[int], Cells], width: int) -> bool:
+    """Whether the columns, but for one of row names, make a symmetric matrix."""
+    with suppress(ValueError, TypeError):
+        size = len(cells(width - 1).values) if width else 0
+        if size > 1 and width - size in (0, 1):
+            square = np.array([cells(place).values for place in range(width - size, width)], float)
+            return bool(np.allclose(square, square.T, atol=0) and square.diagonal().min() > 0)
+    return False
+
+
 def _as_file(source: Any) -> DataFile | None:
     if isinstance(source, (str, os.PathLike)):
         return DataFile(source)
@@ -281,6 +295,8 @@ def _unnamed(source: Any, what: str, graph: Graph) -> tuple[list[Node], Callable
             f"{'measured ' if graph.hidden else ''}nodes, but has the shape {table.shape}"
         )
     names = measured if table.shape[1] == len(measured) else list(graph.nodes)
+    if len(names) > 1 and not numbers_in_order(names):
+        warn(f"the columns of the {what} have no names, so they were taken for {listing(names)}")
     return names, lambda place: table[:, place]
 
 

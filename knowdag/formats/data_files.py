@@ -15,6 +15,7 @@ from knowdag.model.errors import InvalidInput, ParseError
 from knowdag.model.names import Node
 from knowdag.model.saving import FilePath, file_name
 
+IS_A_COVARIANCE = "this is a covariance; give it as covariance= or --covariance"
 _ROWS_SEARCHED_FOR_A_HEADER = 50
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d?\d?{re.escape(mark)}\d\d\d") for mark in ".,"}
 _SAMPLE_SIZE = re.compile(r"\s*([0-9]{1,15})[\s,;]*")
@@ -96,7 +97,7 @@ def read_sheet(source: DataFile, known: Callable[[Sequence[str]], int]) -> Sheet
     """The header is the row with the most ``known`` names; what stands above it is a title."""
     text, file = read_text(source.path, source.encoding), file_name(source.path)
     if _tetrad_covariance(text, file):
-        raise ParseError("this is a covariance; give it as covariance= or --covariance", file)
+        raise ParseError(IS_A_COVARIANCE, file)
     table = delimited.read_table(text, file)
     if not table.rows:
         raise ParseError("the file is empty", file)

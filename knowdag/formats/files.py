@@ -53,7 +53,8 @@ def read_bytes(path: FilePath) -> bytes:
             too_large = os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES
             raw = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        hint = "; parse_graph and parse_knowledge read text" if re.search(r"[-~]>|--", file) else ""
+        advice = "; parse_graph and parse_knowledge read text, and a command takes it after -k"
+        hint = advice if re.search(r"[-~]>|--", file) else ""
         raise InvalidInput(f"cannot read {file}: {os_reason(error)}{hint}") from None
     if too_large or len(raw) > MAX_FILE_BYTES:
         raise LimitExceeded(f"{file} is larger than the limit of {MAX_FILE_BYTES >> 20} MB")

@@ -44,6 +44,7 @@ _BY_SUFFIX = {
     ".gv": "dot",
     ".csv": "edges",
 }
+_PICTURES = (".svg", ".png", ".pdf")
 _COLLECTORS = {
     "text": own_text.collect,
     "tetrad": tetrad_graph.collect,
@@ -274,7 +275,15 @@ def format_graph(graph: Graph | Pag, format: str = "text", *, matrix: str | None
 def format_for(path: FilePath, matrix: str | None) -> str:
     """Choose a format by a file's ending."""
     suffix = os.path.splitext(file_name(path))[1].lower()
+    if suffix in _PICTURES:
+        warn("written as text, whatever its ending; draw makes pictures", file_name(path))
     return "matrix" if matrix else _BY_SUFFIX.get(suffix, "text")
+
+
+def promises_no_json(path: FilePath) -> bool:
+    """Whether a file's ending is that of a picture, or of another format."""
+    suffix = os.path.splitext(file_name(path))[1].lower()
+    return suffix in _PICTURES or _BY_SUFFIX.get(suffix, "json") != "json"
 
 
 def write_graph(

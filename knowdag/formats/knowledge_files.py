@@ -28,7 +28,8 @@ from knowdag.model.statements import Origin, Statement
 
 KNOWLEDGE_FORMATS = ("text", "json", "tetrad", "whitelist", "blacklist", "lingam")
 _LISTS = {"whitelist": "required", "blacklist": "forbidden"}
-_MINUS_ONE = re.compile(r"(?<![\w.])-1\b")
+_ROWS_OF_A_GLANCE = 20
+_MINUS_ONE = re.compile(r"(?<![\w.])-1(?:\.0*)?(?:e\+0+)?(?![\w.])")
 _TWO_CELLS = re.compile(r"[^:<>~→←(]*[,;\t][^:<>~→←(]*")
 
 
@@ -47,6 +48,10 @@ def read_knowledge(
     be whitelist or blacklist. A required edge "exists", or points that way "if-adjacent".
     ``graph`` gives the nodes for Tetrad's wildcards and for a matrix with no names.
     ``ignore_unknown`` sets aside, with a warning, what is said of variables that it lacks.
+
+    >>> _ = open("banned.csv", "w").write("from,to\\nA,B")
+    >>> read_knowledge("banned.csv", format="blacklist")
+    (NotDirect('A', 'B'),)
     """
     one_of(required, "required", MEANINGS)
     if format is not None:
@@ -103,6 +108,10 @@ def _read_text(
             'column A speaks of a path from A to B, give format="lingam" or use --prior',
             file,
         )
+    if detect and _is_data(text, file):
+        raise ParseError(
+            "this is a table of data, not knowledge; a command takes it after --data", file
+        )
     if detect and len(_MINUS_ONE.findall(text[:10_000])) > 2:
         matrix.require_square(arrays.any_table(text, file), "LiNGAM's prior knowledge")
     if detect and _TWO_CELLS.fullmatch(refusal.text or ""):
@@ -112,6 +121,17 @@ def _read_text(
             file,
         )
     raise refusal
+
+
+def _is_data(text: str, file: str) -> bool:
+    """Whether the first rows are a table with numbers that no prior matrix has."""
+    try:
+        rows = delimited.read_table(text, file, _ROWS_OF_A_GLANCE).rows[1:]
+    except ParseError:
+        return False
+    cells = [cell for row in rows if len(row.cells) > 2 for cell in row.cells[1:]]
+    numbers = [delimited.number(cell) for cell in cells if delimited.is_number(cell)]
+    return 2 * sum(number not in (-1, 0, 1) for number in numbers) > len(cells)
 
 
 def _refuse_graph(file: str, text: str) -> tuple[Statement, ...]:
@@ -158,7 +178,12 @@ def _read_prior(square: matrix.Square, file: str, nodes: Sequence[Node] | None) 
 
 
 def write_knowledge(statements: Iterable[Statement], path: FilePath) -> None:
-    """Write statements in the text syntax, one a line, whole or not at all."""
+    """Write statements in the text syntax, one a line, whole or not at all.
+
+    >>> write_knowledge([kd.Ancestor("A", "B")], "knowledge.txt")
+    >>> read_knowledge("knowledge.txt")
+    (Ancestor('A', 'B'),)
+    """
     lines = []
     for statement in statements:
         if not isinstance(statement, Statement):

@@ -168,6 +168,8 @@ def _arrow_statements(item: Item) -> list[Statement]:
         lefts = rights
     if arrow in CIRCLES:
         raise item.error("a circle claims nothing; write A *-> B for an arrowhead at B")
+    if not statements and lefts[-1].lower() in (*_RANKINGS, *_PROPERTIES):
+        raise item.error(f"expected ':' after {lefts[-1]}")
     if not statements:
         raise item.expected("->, !->, ~> or !~>")
     return statements

@@ -86,6 +86,10 @@ def _advice(thing: Any, marks: bool) -> str:
     noun = "pag" if marks else "graph"
     if isinstance(thing, (str, os.PathLike)):
         return f"parse_{noun} reads text, and read_{noun} a file"
+    if _is_a(thing, "Refit", "Repair", "GraphRepair", "PagRepair"):
+        return "its class is .restricted"
+    if _is_a(thing, "Handle"):
+        return "a class has its .graph, and its mpdag() or essential(); save() writes it whole"
     if hasattr(thing, "shape") or isinstance(thing, list):
         if marks:
             return "for a matrix, give as_pag its convention, such as pag for pcalg's amat.pag"

@@ -155,6 +155,9 @@ def to_pgmpy(graph: Graph | Pag) -> Any:
     """Return a pgmpy DAG, or a PDAG if the graph is not a DAG. Hidden nodes are its latents.
 
     A ``Pag`` becomes a MAG, or an AncestralBase if it has circles.
+
+    >>> list(to_pgmpy(Graph([("A", "B")])).edges)
+    [('A', 'B')]
     """
     base = require("pgmpy.base", "to_pgmpy", "pgmpy")
     graph = as_any_graph(graph)
@@ -174,7 +177,11 @@ def to_pgmpy(graph: Graph | Pag) -> Any:
 
 
 def to_causal_learn(graph: Graph | Pag) -> Any:
-    """Return a causal-learn GeneralGraph, whose nodes are named ``str(node)``."""
+    """Return a causal-learn GeneralGraph, whose nodes are named ``str(node)``.
+
+    >>> print(*to_causal_learn(chain).get_graph_edges(), sep="; ")
+    A --- B; B --- C
+    """
     general, node, kinds = (
         require(f"causallearn.graph.{module}", "to_causal_learn", "causal-learn")
         for module in ("GeneralGraph", "GraphNode", "NodeType")
@@ -197,7 +204,11 @@ def to_causal_learn(graph: Graph | Pag) -> Any:
 
 
 def to_pywhy(graph: Graph | Pag) -> Any:
-    """Return a pywhy-graphs PAG for a ``Pag``, and a CPDAG for a ``Graph``."""
+    """Return a pywhy-graphs PAG for a ``Pag``, and a CPDAG for a ``Graph``.
+
+    >>> as_graph(to_pywhy(chain)) == chain  # doctest: +SKIP
+    True
+    """
     pywhy = require("pywhy_graphs", "to_pywhy", "pywhy-graphs")
     graph = as_any_graph(graph)
     if isinstance(graph, Pag):

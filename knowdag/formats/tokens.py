@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 
-from knowdag.model.errors import InvalidInput, ParseError
+from knowdag.model.errors import InvalidInput, ParseError, warn
 from knowdag.model.names import is_word, quote
 
 WORD, QUOTED, END = "word", "quoted", "end"
@@ -48,6 +48,11 @@ _ESCAPED = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
 _LINE_BREAK = re.compile(r"\r\n?")
 # What follows the # of gene#2 or of C# -> Java is no comment.
 _REST_OF_A_NAME = re.compile(r"(?<=[\w.])#(?:\d|[\w.]*\s*(?:!?[-~]+>|<[-~]|--|[→←]))")
+_FILE_NAME = re.compile(r"(?:\w:|~)?[\w./\\-]+\.(?:txt|csv|tsv|json|dot|dagitty)", re.IGNORECASE)
+_SLIPS = {
+    re.compile(r"_\|\|_|[⫫⊥]"): "an independence is a question for is_separated or ask -q",
+    re.compile(r"\b(?:tiers|order)\s*:[^;]*>"): "groups go from early to late, with < between them",
+}
 
 
 class Item:
@@ -92,7 +97,8 @@ class Item:
         kind, text = self.peek()
         found = {END: "nothing more", WORD: quote(text), QUOTED: quote(text)}.get(kind, repr(kind))
         follows_name = self.cursor and self.tokens[self.cursor - 1][0] == WORD
-        hint = " (put a name with spaces in quotes)" if kind == WORD and follows_name else ""
+        advice = " (put a name with spaces in quotes, and a comma between two names)"
+        hint = advice if kind == WORD and follows_name else ""
         return self.error(f"expected {what} but found {found}{hint}")
 
     def error(self, reason: str) -> ParseError:
@@ -104,6 +110,13 @@ def require_text(text: object, reader: str) -> str:
     """Refuse a path, or anything else that is no text."""
     if not isinstance(text, str):
         raise InvalidInput(f"expected text, not {type(text).__name__}; {reader} reads files")
+    if _FILE_NAME.fullmatch(text):
+        slip = f"{text} looks like the name of a file, but was given as text; "
+        if reader == "read_knowledge":
+            raise ParseError(f"{slip}{reader} reads files, and a command takes them without -k")
+        if not is_word(text):
+            raise ParseError(f"{slip}{reader} reads files")
+        warn(f"{slip}{reader} reads files")
     return text
 
 
@@ -147,7 +160,8 @@ def _token(group: str, found: str, item: Item) -> Token:
     if found in "\"'“”„‘":
         raise item.error(f"the quote {found} is never closed")
     odd = next(character for character in found if not is_word(character))
-    raise item.error(f"unexpected {odd!r} (put a name that holds it in quotes)")
+    slips = (advice for slip, advice in _SLIPS.items() if slip.search(item.text[:1000]))
+    raise item.error(f"unexpected {odd!r} ({next(slips, 'put a name that holds it in quotes')})")
 
 
 def _unescape(code: str, item: Item) -> str:

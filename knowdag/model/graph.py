@@ -113,7 +113,8 @@ class Graph:
     def relabel(self, names: Any) -> Graph:
         """Return the graph with other names: a mapping, or a sequence in the order of ``nodes``.
 
-        A mapping may leave nodes out. A data frame stands for its column names.
+        A mapping may leave nodes out. A data frame stands for its column names. A sequence
+        warns if it moves a name to another node, or if X2 comes before X1.
 
         >>> Graph([("X1", "X2")]).relabel(["rain", "soil"])
         <Graph rain -> soil>

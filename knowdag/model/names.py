@@ -77,6 +77,12 @@ def generated_numbers(nodes: Iterable[Node]) -> list[int] | None:
     return numbers if dense and len(set(numbers)) == len(numbers) else None
 
 
+def numbers_in_order(nodes: Iterable[Node]) -> bool | None:
+    """Whether made-up names stand in the order of their numbers. None for any other names."""
+    numbers = generated_numbers(nodes)
+    return None if numbers is None else numbers == sorted(numbers)
+
+
 class NodeFinder:
     """Finds a node by itself, else by its text, else whatever its letter case, if unambiguous."""
 

@@ -39,6 +39,8 @@ def disjoint_sets(graph: Numbered, **roles: Nodes) -> list[list[int]]:
         for node in nodes:
             if node in role_of:
                 name = quote(graph.names[node])
-                raise InvalidInput(f"{name} is given twice, as {role_of[node]} and as {role}")
+                is_frame = any(hasattr(roles[own], "columns") for own in (role_of[node], role))
+                hint = "; a data frame stands where nodes belong" if is_frame else ""
+                raise InvalidInput(f"{name} is given twice, as {role_of[node]} and as {role}{hint}")
             role_of[node] = role
     return sets

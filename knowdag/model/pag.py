@@ -147,7 +147,7 @@ class Pag:
         """
         return is_separated(self._numbered, self._numbered.separating_dag, x, y, z)
 
-    def relabel(self, names: Mapping[Node, Node] | Sequence[Node]) -> Pag:
+    def relabel(self, names: Mapping[Any, Node] | Sequence[Node]) -> Pag:
         """Rename the nodes, by a mapping or by a sequence in the order of ``nodes``.
 
         >>> Pag([("X1", "o->", "X2")]).relabel(["rain", "mud"])

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from knowdag.model.errors import InvalidInput
-from knowdag.model.names import Node, quote
+from knowdag.model.errors import InvalidInput, warn
+from knowdag.model.names import Node, listing, numbers_in_order, quote
 from knowdag.model.ordered import OrderedSet
 
 
@@ -22,7 +22,17 @@ def new_index(old: Sequence[Node], find: Callable[[Node], int], names: Any) -> d
         if first != number:
             both = f"{quote(old[first])} and {quote(old[number])}"
             raise InvalidInput(f"{both} would both be named {quote(name)}")
+    if not isinstance(names, Mapping) and _seems_out_of_order(old, index):
+        warn(f"renamed {listing(old)} to {listing(new)}, by position; a dict renames by name")
     return index
+
+
+def _seems_out_of_order(old: Sequence[Node], index: Mapping[Node, int]) -> bool:
+    """Nodes stand in the order of their first mention, which is seldom that of a data set."""
+    if all(str(a) == str(b) for a, b in zip(old, index, strict=True)):
+        return False
+    moved = any(index.get(name, place) != place for place, name in enumerate(old))
+    return moved or numbers_in_order(old) is False
 
 
 def _mapped(

@@ -11,8 +11,11 @@ def plural(count: int, noun: str) -> str:
 
 
 def shortened(text: str, longest: int) -> str:
-    """Cut a long text short."""
-    return text if len(text) <= longest else text[:longest] + " ..."
+    """Cut a long text short, between words if it has any near the cut."""
+    if len(text) <= longest:
+        return text
+    space = text.rfind(" ", longest * 3 // 4, longest + 1)
+    return text[: space if space > 0 else longest] + " ..."
 
 
 def first_of(rows: Sequence[str], most: int) -> list[str]:

@@ -35,6 +35,7 @@ def test_students_t_matches_the_tables(confidence, degrees, t):
 
 
 @pytest.mark.parametrize("method", ["joint", "optimal", "minimal"])
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_joint_intervals_cover_the_truth(method):
     rc = restricted("A -> M -> B -> Y; A -> Y; M -> Y")
     rng = np.random.default_rng(0)
@@ -51,6 +52,7 @@ def test_joint_intervals_cover_the_truth(method):
     assert covered / 400 == pytest.approx([0.95, 0.95], abs=0.035)
 
 
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_every_form_of_input_gives_the_same_estimate(saved):
     data = simulated()
     numbers = data[["Y", "X", "Z"]]
@@ -85,6 +87,7 @@ def test_every_form_of_input_gives_the_same_estimate(saved):
         (lambda d: np.ma.masked_greater(d[["Z", "X", "Y"]].to_numpy(), 2), "missing value"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_bad_data(change, message):
     with pytest.raises(kd.InvalidInput, match=message):
         CONFOUNDED.possible_effects("X", "Y", change(simulated()))
@@ -100,6 +103,7 @@ def test_bad_data(change, message):
         ([[1, 0, 0], [0, 1, 0]], "must be 3 by 3"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_bad_covariance(matrix, message):
     with pytest.raises(kd.InvalidInput, match=message):
         CONFOUNDED.possible_effects("X", "Y", covariance=matrix)
@@ -117,6 +121,7 @@ def test_a_large_clique_gives_effects_without_shares_or_a_limit():
         kd.restrict(graph, budget=100_000).parent_sets(0)
 
 
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_results_as_a_table_and_a_plot():
     data = np.random.default_rng(0).normal(size=(50, 4))
     effects = restricted(KITE, "X ~> Y").possible_effects("X", "Y", data)

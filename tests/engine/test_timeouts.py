@@ -183,6 +183,7 @@ def ask(name, shape_name, backend, seconds):
         *((name, "clique", backend) for name in BY_ORACLES for backend in ("sat", "asp")),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_it_stops_at_its_deadline(name, shape_name, backend, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ask(

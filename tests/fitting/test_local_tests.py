@@ -153,6 +153,7 @@ def test_incomplete_rows_are_reported():
         ({"data": confounded().assign(B=1)}, "constant column.*B"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_bad_input(options, message):
     with pytest.raises(kd.InvalidInput, match=message):
         local_tests(CHAIN, **options)

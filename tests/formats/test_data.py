@@ -42,6 +42,7 @@ def contents(table):
         lambda saved: saved(pd.DataFrame(COLUMNS).to_csv(sep=";", decimal=",", index=False)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_every_kind_of_table_gives_the_same_columns(make, saved):
     table = Data(make(saved), GRAPH).table(range(3))
     assert contents(table) == [COLUMNS[name] for name in "ABC"]
@@ -56,6 +57,7 @@ def test_only_the_columns_in_use_must_exist_and_be_complete():
         data.table([0, 2])
 
 
+@pytest.mark.filterwarnings("ignore:.* have no names")
 def test_hidden_nodes_need_no_column_and_get_none():
     graph = kd.Graph([("U", "A"), ("U", "B")], hidden=["U"])
     for source in ([[1, 2]], [[0, 1, 2]], {"U": [0], "A": [1], "B": [2]}):

@@ -68,6 +68,7 @@ def test_columns_that_are_read(text, right, saved):
         ("from,to\nRain,b\nrain,c\n", "Rain -> b; rain -> c", "Rain and rain differ only in case"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* are not used")
 def test_what_is_set_aside_is_said(text, right, warning, saved):
     with pytest.warns(kd.KnowdagWarning, match=warning):
         assert kd.read_graph(saved(text)) == kd.parse_graph(right)

@@ -24,6 +24,7 @@ GRAPH = kd.parse_graph("A -> B -- C")
         ",A,B,C\nA,0,-1,0\nB,1,0,-1\nC,0,-1,0\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_the_content_tells_the_format(text, saved):
     assert kd.read_graph(saved(text)) == GRAPH
 
@@ -38,6 +39,7 @@ def test_the_content_tells_the_format(text, saved):
         ("A,B\n0,2\n-1,0", "B"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_hidden_variables_are_named(text, culprit, saved):
     with pytest.raises(kd.InvalidGraph, match=f"{culprit}.*assumes no hidden variables"):
         kd.read_graph(saved(text))

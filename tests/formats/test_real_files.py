@@ -91,6 +91,7 @@ def test_a_matrix_with_a_header_only(files):
 
 
 @pytest.mark.parametrize(("name", "kind"), [("sachs", "cpdag"), ("hepar2", "directed cycle")])
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_causal_learns_matrices(files, name, kind):
     path = files / f"adj_numpy_causallearn_{name}_pc.txt"
     matrix = np.loadtxt(path)
@@ -100,6 +101,7 @@ def test_causal_learns_matrices(files, name, kind):
     assert diagnosis(graph) == kind
 
 
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_py_tetrads_matrix_is_its_companion_graph(files):
     matrix = kd.read_graph(files / "adj_pandas_pytetrad_endpoints.csv")
     assert matrix == kd.read_graph(files / "tetrad_graph_bootstrap_fges.txt")
@@ -176,6 +178,7 @@ def test_the_sachs_knowledge_repairs(files, required, dropped):
         "edgelist_sachs_cdt.csv",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_invalid_graphs_repair(files, name):
     graph = kd.read_graph(files / name)
     repair = kd.repair_graph(graph)

@@ -72,12 +72,14 @@ SPREADSHEETS = {
 
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize(("text", "is_right"), SAMPLES)
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_any_system(text, is_right, saving, saved):
     assert is_right(saved(SAVINGS[saving](text)))
 
 
 @pytest.mark.parametrize("saving", SPREADSHEETS)
 @pytest.mark.parametrize(("text", "is_right"), TABLES)
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_spreadsheets(text, is_right, saving, saved):
     assert is_right(saved(SPREADSHEETS[saving](text)))
 
@@ -88,6 +90,7 @@ def test_word_processors(text, is_right, saved):
 
 
 @pytest.mark.parametrize(("text", "is_right"), [*TABLES, *TYPED])
+@pytest.mark.filterwarnings("ignore:.*assumed the")
 def test_a_western_code_page_is_read_with_a_warning(text, is_right, saved):
     with pytest.warns(kd.KnowdagWarning, match="Windows-1252"):
         assert is_right(saved(text.encode("cp1252")))

@@ -79,6 +79,7 @@ def check_against_models(seed):
     return bool(valid)
 
 
+@pytest.mark.filterwarnings("ignore:.* have no names", "ignore:.* by position")
 def test_a_set_adjusts_exactly_if_it_is_unbiased_in_every_possible_model():
     assert 20 < sum(map(check_against_models, range(200))) < 180
 

@@ -120,6 +120,7 @@ def test_a_flaw_is_found_past_the_first_batch_of_districts():
     assert not kd.Pag([*pairs, *flawed]).is_mag()
 
 
+@pytest.mark.filterwarnings("ignore:.* by position")
 def test_three_labelled_nodes_have_11_classes_and_four_have_248():
     for size, classes in ((3, 11), (4, 248)):
         pags = crosscheck.all_pags(size)

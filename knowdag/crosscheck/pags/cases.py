@@ -184,7 +184,8 @@ def all_pags(nodes: int) -> tuple[Pag, ...]:
                 models.add(model)
                 if (pag := brute.pag_of(names, mag)) not in seen:
                     found.append(pag)
-                    seen.update(pag.relabel(order) for order in permutations(names))
+                    renamings = (dict(zip(names, o, strict=True)) for o in permutations(names))
+                    seen.update(map(pag.relabel, renamings))
     return tuple(found)
 
 

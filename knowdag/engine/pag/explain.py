@@ -154,9 +154,9 @@ def warn_of_traps(
     if misleading:
         more = f" (and {len(misleading) - 1} more like it)" if len(misleading) > 1 else ""
         warn(
-            f"{with_origin(misleading[0])}{more}: in a PAG, X !-> Y of adjacent nodes says that X "
-            'is no cause of Y at all. It means neither "no direct effect" nor Y -> X. Write '
-            "X !~> Y if that is what you know, and otherwise leave it out"
+            f"{with_origin(misleading[0])}{more}: in a PAG, forbidding the edge X -> Y of adjacent "
+            'nodes says that X is no cause of Y at all. It means neither "no direct effect" nor '
+            "Y -> X. Leave it out, unless you know that much, which is X !~> Y"
         )
     warn_of_unconfounded([s for s in conjuncts(*knowledge) if not isinstance(s, st.Unconfounded)])
 

@@ -35,4 +35,5 @@ def draw_class(
         return found if isinstance(found, frozenset) else None
 
     scene = scenes.plain_scene(queries.essential(problem), queries.essential(problem.under(())))
-    return scenes.class_picture(problem, scene, view, path, original, notes, adjust)
+    failure = effect_queries.adjustment_failure
+    return scenes.class_picture(problem, scene, view, path, original, notes, adjust, failure)

@@ -276,7 +276,7 @@ class RestrictedPag(Handle[PagProblem]):
         It is exactly 0 where no MAG has a causal path. Where no set adjusts, this raises
         ``UnsupportedQuery`` with the reason. The data are taken as for a ``RestrictedClass``.
 
-        >>> covariance = [[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]]
+        >>> covariance = {"A": [1, 0.5, 0.25], "B": [0.5, 1, 0.5], "C": [0.25, 0.5, 1]}
         >>> rp = kd.restrict(circles, "root: A")
         >>> round(rp.possible_effects("B", "C", covariance=covariance).values[0], 6)
         0.5
