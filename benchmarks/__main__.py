@@ -13,60 +13,13 @@ import platform
 import re
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import inputs, ours, rows
-from benchmarks.measure import SECONDS_ALLOWED, Measurement, measure
 
 DOCS = Path(__file__).parents[1] / "docs"
-_RIVALS = ("our", "networkx", "pgmpy", "ciflypy")
 _PACKAGES = ("pgmpy", "causal-learn", "cliquepicking", "clingo", "python-sat", "numpy")
-
-
-def _duration(found: Measurement | None) -> str:
-    if found is None:
-        return f"over {SECONDS_ALLOWED} s"
-    units = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
-    scale, unit = next((pair for pair in units if found.seconds >= pair[0]), units[-1])
-    return f"{_figure(found.seconds / scale)} {unit}"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 20 else f"{value:.1f}"
-
-
-def _ratio(ratio: float, is_peer: bool) -> str:
-    if not is_peer:
-        return f"{_figure(ratio)}× the time"
-    return f"{_figure(1 / ratio)}× faster" if ratio <= 1 else f"**{_figure(ratio)}× slower**"
-
-
-def _line(row: rows.Row) -> str:
-    own = measure(row.task)
-    if own is None:
-        raise SystemExit(f"{row.title}: knowdag did not finish")
-    cells = [row.title, _duration(own), f"{own.megabytes:.0f}", "", "", "", "", ""]
-    if row.other:
-        other = measure(row.other)
-        name = row.other_name
-        if other and row.same and other.digest != own.digest:
-            referee = row.referee and measure(row.referee)
-            if not referee or referee.digest != own.digest:
-                raise SystemExit(f"{row.title}: the answer differs from that of {name}")
-            name += " (wrong answer)"
-        if row.median:
-            own, other = (m and replace(m, seconds=m.median) for m in (own, other))
-            cells[1] = _duration(own)
-        ratio = own.seconds / (other.seconds if other else SECONDS_ALLOWED)
-        is_peer = row.other[0] is not row.task[0] or name.startswith(_RIVALS)
-        verdict = ("" if other else "over ") + _ratio(ratio, is_peer and not row.own)
-        cells[3:7] = name, _duration(other), f"{other.megabytes:.0f}" if other else "", verdict
-        if row.limit:
-            bound = f"{1 / row.limit:.3g}× faster" if row.limit < 1 else f"≤ {row.limit:g}×"
-            cells[7] = f"{bound}: {'met' if ratio <= row.limit else '**missed**'}"
-    return f"| {' | '.join(cells)} |"
 
 
 def _section(section: Callable[[], Iterator[rows.Row | str]]) -> Iterator[str]:
@@ -74,15 +27,14 @@ def _section(section: Callable[[], Iterator[rows.Row | str]]) -> Iterator[str]:
     in_table = False
     for row in section():
         if isinstance(row, rows.Row) and not in_table:
-            yield "| Task | knowdag | MB | Against | Time | MB | Ratio | Target |"
-            yield "|---|--:|--:|---|--:|--:|--:|---|"
+            yield from rows.HEADER
         in_table = isinstance(row, rows.Row)
         if isinstance(row, str):
             yield row
         elif _lacks_input(row):
             yield f"| {row.title} | skipped: set KNOWDAG_SHARED | | | | | | |"
         else:
-            yield _line(row)
+            yield rows.measured_line(row)
     yield ""
 
 

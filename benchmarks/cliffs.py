@@ -1,4 +1,4 @@
-"""Queries that once grew quadratically or ran past their timeout."""
+"""Queries that could easily grow quadratically, or run past their timeout."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ import numpy as np
 
 import knowdag as kd
 from benchmarks.measure import Timed, measure, released
-from benchmarks.rows import Row
+from benchmarks.rows import Row, baseline_row
 
 Arcs = list[tuple[int, int]]
 
@@ -60,7 +60,8 @@ def _true_statements(arcs: Arcs, count: int, kinds: str = "dacn") -> list[kd.Sta
         around.setdefault(b, []).append(a)
     made: list[kd.Statement] = []
     for _ in range(count):
-        (a, b), kind, _unused = rng.choice(arcs), rng.choice(kinds), rng.random()
+        (a, b), kind = rng.choice(arcs), rng.choice(kinds)
+        rng.random()  # The inputs behind the targets draw this number too.
         for _ in range(rng.randint(1, 4) if kind in "an" else 0):
             b = rng.choice(children[b]) if b in children else b
         if kind == "c":
@@ -161,7 +162,7 @@ def cliffs() -> Iterator[Row]:
         ("mpdag, five disjunctions", 100),
     ):
         small, large = (cliff, name, size), (cliff, name, 10 * size)
-        yield Row(f"{name}, {10 * size:,}", large, f"{size:,}", small, 20, same=False)
+        yield baseline_row(f"{name}, {10 * size:,}", large, f"{size:,}", small, 20)
     task = (add_then_mpdag, 1000)
     yield Row("`add`, then `mpdag`, 1,000 times", task, "a2104b8", released(task), 1 / 10)
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import knowdag as kd
 from benchmarks import ours
 from benchmarks.measure import ROOT, Task, Timed, released
-from benchmarks.rows import Row
+from benchmarks.rows import Row, baseline_row
 
 
 @cache
@@ -70,7 +70,7 @@ def compiled() -> Iterator[Row]:
     for size in (10_000, 100_000):
         large, small = _task("consistent", size), _task("consistent", size // 10)
         title, fewer = f"consistency, chordal:{size} (median)", f"{size // 10:,} nodes"
-        yield Row(title, large, fewer, small, 15, same=False, median=True)
+        yield baseline_row(title, large, fewer, small, 15)._replace(median=True)
     yield Row(
         "build and decompose 1,000,000 nodes (target: under 2,048 MB)", (decompose_huge, 1_000_000)
     )

@@ -12,7 +12,7 @@ from typing import Any
 import knowdag as kd
 from benchmarks import inputs, ours, peers
 from benchmarks.measure import Timed, released
-from benchmarks.rows import Row
+from benchmarks.rows import Row, baseline_row
 from knowdag import crosscheck
 
 _LARGE = ("peo-n=1024-2", "subtree-n=1024-logn")
@@ -63,7 +63,7 @@ def counts() -> Iterator[Row]:
     for name in _LARGE:
         task, plain = (ours.query, "count", name, "ancestral", 20), (ours.query, "count", name)
         yield Row(f"count {name}, 20 ancestral", task, "a2104b8", released(task))
-        yield Row("the same", task, "no knowledge", plain, same=False)
+        yield baseline_row("the same", task, "no knowledge", plain)
     for size in (32, 40, 50):
         for degree in (3, 5):
             # On many of the larger orders a2104b8 takes minutes, so these are among its easiest.
@@ -84,14 +84,12 @@ def samples_and_shares() -> Iterator[Row]:
         yield Row(title, (query, "edges", name), "cliquepicking", other, 1 / 2)
         yield Row("the same, as NumPy rows", (query, "rows", name), "cliquepicking", other, 1 / 10)
     for name in ("chordal:1000", *_LARGE):
-        yield Row(
+        yield baseline_row(
             f"`shares()` of {name}, 20 ancestral",
             (query, "shares", name, "ancestral", 20),
             "one count",
             (ours.query, "count", name, "ancestral", 20),
             10 if name == "chordal:1000" else None,
-            same=False,
-            own=True,
         )
 
 

@@ -228,7 +228,7 @@ def real_studies() -> Iterator[str]:
 
 
 def _repaired(graph: kd.Graph, knowledge: Any, data: Any) -> kd.GraphRepair:
-    return kd.repair_graph(graph, [statement.certain() for statement in knowledge])
+    return kd.repair_graph(graph, knowledge, certain=True)
 
 
 SECTIONS = (refit_accuracy, refit_at_scale, refit_optimum, level_of_tests, real_studies)

@@ -9,7 +9,7 @@ from functools import cache
 import knowdag as kd
 from benchmarks import inputs
 from benchmarks.measure import Timed
-from benchmarks.rows import Row
+from benchmarks.rows import Row, baseline_row
 from knowdag import crosscheck
 from knowdag.crosscheck.brute import descendants
 
@@ -77,9 +77,9 @@ def hidden_variables() -> Iterator[Row | str]:
             else:
                 yield Row(name, task, "our ASP", (*task, "asp"), 1 / 10)
         hub, plain = (essential, "pathfinder", "auto", True), (essential, "pathfinder")
-        yield Row("pathfinder, with its hub hidden", hub, "hub observed", plain, same=False)
+        yield baseline_row("pathfinder, with its hub hidden", hub, "hub observed", plain)
     large, small = (essential, "sparse:10000"), (essential, "sparse:1000")
-    yield Row("10,000 sparse nodes", large, "1,000 nodes", small, same=False)
+    yield baseline_row("10,000 sparse nodes", large, "1,000 nodes", small)
     yield "\nThe ASP oracle is left out where it takes over 4 s."
 
 

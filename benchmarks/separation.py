@@ -13,7 +13,7 @@ from typing import Any
 
 import knowdag as kd
 from benchmarks.measure import Timed
-from benchmarks.rows import Row
+from benchmarks.rows import Row, baseline_row
 
 # networkx grows far faster than linearly on this graph, and would not finish the largest.
 _PEERS = (("networkx", 10_000), ("pgmpy", 100_000), ("ciflypy", 100_000))
@@ -128,9 +128,7 @@ def separating() -> Iterator[Row]:
     for title, task in (("`is_separated`", separation), ("one minimal set", adjustment)):
         for size in (10_000, 100_000):
             ours, tenth = (task, "knowdag", size), (task, "knowdag", size // 10)
-            yield Row(
-                f"{title}, {size:,} nodes", ours, f"{size // 10:,} nodes", tenth, 15, same=False
-            )
+            yield baseline_row(f"{title}, {size:,} nodes", ours, f"{size // 10:,} nodes", tenth, 15)
         for peer, size in _PEERS:
             yield Row(f"{title}, {size:,} nodes", (task, "knowdag", size), peer, (task, peer, size))
     yield Row("the first 100 of 2^30 minimal sets", (first_sets, 30))
