@@ -61,7 +61,9 @@ class LazyCnf(Cnf):
         return self._claims[key].variable
 
     def refine(self, model: Sequence[int], statements: Iterable[Statement]) -> bool:
-        claims = {c.variable: c for statement in statements for c in self._claims_of[statement]}
+        # Most formulas speak of no path, and looking their statements up would be the whole cost.
+        asking = statements if self._claims else ()
+        claims = {c.variable: c for statement in asking for c in self._claims_of[statement]}
         if not claims:
             return False
         children = self.graph.children()
