@@ -114,7 +114,7 @@ def growth() -> Iterator[Row]:
     yield Row("parent sets of the centre of star:1001", _q("parent-sets", "star:1001"))
     for format in ("json", "tetrad", "dagitty", "dot"):
         small, large = ((ours.reading, format, edges) for edges in (10_000, 100_000))
-        yield Row(f"read 100,000 edges, {format}", large, "10,000 edges", small)
+        yield Row(f"read 100,000 edges, {format}", large, "10,000 edges", small, own=True)
 
 
 def start_up() -> Iterator[Row]:

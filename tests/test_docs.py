@@ -33,7 +33,7 @@ def test_code_blocks(page, tmp_path, monkeypatch):
     names = {}
     for language, text in blocks(page):
         if language == "pycon":
-            marked = re.sub(r"\n(?=\n(?!>>>))", "\n<BLANKLINE>", text)
+            marked = re.sub(r"\n(?=\n(?!>>>|$))", "\n<BLANKLINE>", text)
             test = doctest.DocTestParser().get_doctest(marked, names, page.name, str(page), 0)
             results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(
                 test, clear_globs=False
