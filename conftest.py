@@ -3,8 +3,15 @@
 from collections import Counter
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 import knowdag as kd
+
+# The same cases in every run, however slow the machine is.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)

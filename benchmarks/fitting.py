@@ -12,7 +12,15 @@ from typing import Any
 
 import knowdag as kd
 from benchmarks import inputs
-from benchmarks.studies import Study, distance, plain_bic, random_arcs, small_problem, study
+from benchmarks.studies import (
+    PUBLIC_STUDIES,
+    Study,
+    distance,
+    plain_bic,
+    random_arcs,
+    small_problem,
+    study,
+)
 from knowdag import local_tests, refit
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.fits import shortfall
@@ -22,12 +30,6 @@ _ROWS = (500, 1000, 2000, 5000)
 # Past these sizes, causal-learn's searches would take most of the benchmark's time.
 _MOST_NODES_FOR_GES = 20
 _MOST_CATEGORICAL_NODES_FOR_PEERS = 8
-_STUDIES = {
-    "auto-mpg": ("auto-mpg.data.mixed.max.3.categories.txt", "auto-mpg.knowledge.txt"),
-    "wine": ("winequality-red.continuous.txt", "wine.quality.knowledge.txt"),
-    "Pima": ("pima-diabetes.mixed.maximum.2.txt", "pima-diabetes.knowledge.txt"),
-    "airfoil": ("airfoil-self-noise.continuous.txt", "airfoil-self-noise.knowledge.txt"),
-}
 
 Results = dict[str, list[tuple[int, bool, float]]]
 """For each method and run: the distance, whether the knowledge holds, and the seconds."""
@@ -210,7 +212,8 @@ def real_studies() -> Iterator[str]:
     yield "Local tests rejected, after PC. The data are from cmu-phil/example-causal-datasets.\n"
     yield "| Study | `repair_graph`, all statements certain | `refit` |"
     yield "|---|--:|--:|"
-    for name, (data_file, knowledge_file) in _STUDIES.items() if inputs.SHARED.is_dir() else ():
+    for name in ("auto-mpg", "wine", "Pima", "airfoil") if inputs.SHARED.is_dir() else ():
+        data_file, knowledge_file = PUBLIC_STUDIES[name]
         data = pandas.read_csv(
             inputs.SHARED / "studies" / data_file, sep="\t", na_values="*"
         ).dropna()

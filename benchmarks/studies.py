@@ -1,4 +1,4 @@
-"""Simulated studies: a true DAG, data from it, and true knowledge about it."""
+"""Studies: the files of public ones, and simulated ones with a true DAG and true knowledge."""
 
 from __future__ import annotations
 
@@ -14,6 +14,16 @@ import numpy as np
 import knowdag as kd
 from knowdag.crosscheck.knowledge import KINDS, random_knowledge
 
+PUBLIC_STUDIES = {
+    "abalone": ("abalone.mixed.maximum.3.txt", "abalone.knowledge.txt"),
+    "airfoil": ("airfoil-self-noise.continuous.txt", "airfoil-self-noise.knowledge.txt"),
+    "auto-mpg": ("auto-mpg.data.mixed.max.3.categories.txt", "auto-mpg.knowledge.txt"),
+    "Pima": ("pima-diabetes.mixed.maximum.2.txt", "pima-diabetes.knowledge.txt"),
+    "wine": ("winequality-red.continuous.txt", "wine.quality.knowledge.txt"),
+}
+"""Each one's data and knowledge."""
+ABALONE_NAMES = "Sex,Len,Diam,Hei,WhW,ShkW,VisW,ShlW,Rings"
+"""What abalone's knowledge calls the columns of its data."""
 _CURVES = (np.tanh, np.sin, lambda x: np.abs(x) - 0.8, lambda x: x)
 
 

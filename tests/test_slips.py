@@ -70,6 +70,7 @@ def test_relabel_says_when_position_may_mislead(graph, names):
 def test_a_lone_name_may_be_a_file():
     with pytest.warns(kd.KnowdagWarning, match="read_graph reads files"):
         assert kd.parse_graph("learned.txt").nodes == ("learned.txt",)
+    assert kd.parse_graph("a.txt--b.txt").nodes == ("a.txt", "b.txt")
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,6 @@ def test_errors_of_the_command(line, cause, typed):
         (EFFECT, "--method optimal", "--method has no effect"),
         (EFFECT, "--limit 2", "--limit has no effect"),
         ("draw learned.txt", "--radius 2", "--radius has no effect"),
-        ("count learned.txt", "--required if-adjacent", "--required has no effect"),
         ("refit learned.txt --data study.csv", "--backend sat", "--backend has no effect"),
     ],
 )

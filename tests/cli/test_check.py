@@ -4,6 +4,7 @@ import shlex
 import pytest
 
 import knowdag as kd
+from benchmarks.studies import ABALONE_NAMES, PUBLIC_STUDIES
 from knowdag.cli.advice import offences
 from knowdag.crosscheck import brute
 from knowdag.crosscheck.repair_queries import every_dag
@@ -144,29 +145,20 @@ def test_a_pag_gets_its_repairs(command, saved, graph, status):
     assert command(*trust_knowledge, "--json").json["graph_changes"]["marks"]
 
 
-STUDIES = {
-    "abalone": ("abalone.mixed.maximum.3.txt", "abalone.knowledge.txt"),
-    "airfoil": ("airfoil-self-noise.continuous.txt", "airfoil-self-noise.knowledge.txt"),
-    "auto-mpg": ("auto-mpg.data.mixed.max.3.categories.txt", "auto-mpg.knowledge.txt"),
-    "pima": ("pima-diabetes.mixed.maximum.2.txt", "pima-diabetes.knowledge.txt"),
-    "wine": ("winequality-red.continuous.txt", "wine.quality.knowledge.txt"),
-}
-
-
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("uc_priority", [2, 1])
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", PUBLIC_STUDIES)
 def test_a_study_gets_from_pc_to_a_consistent_class(command, saved, shared, study, uc_priority):
     pytest.importorskip("causallearn")
     import pandas as pd
     from causallearn.search.ConstraintBased.PC import pc
 
-    data, knowledge = (shared / "studies" / name for name in STUDIES[study])
+    data, knowledge = (shared / "studies" / name for name in PUBLIC_STUDIES[study])
     table = pd.read_csv(data, sep=r"\s+")
     numbers = table.apply(lambda c: c if c.dtype.kind in "if" else pd.factorize(c)[0])
     learned = pc(numbers.to_numpy(float), uc_priority=uc_priority, show_progress=False)
-    # The graph's nodes are X1 to Xn. Abalone's knowledge has other names than its data.
-    names = "Sex,Len,Diam,Hei,WhW,ShkW,VisW,ShlW,Rings" if study == "abalone" else data
+    # The graph's nodes are X1 to Xn.
+    names = ABALONE_NAMES if study == "abalone" else data
     outcome = command("check", saved(str(learned.G)), knowledge, "--nodes", names, "--data", data)
     assert outcome.status in (1, 2) and "of the graph def" in outcome.out + outcome.err
     ways = {words[-1]: followed(command, words) for words in suggested(outcome) if "-o" in words}

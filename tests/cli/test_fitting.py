@@ -7,16 +7,10 @@ import pandas as pd
 import pytest
 
 import knowdag as kd
+from benchmarks.studies import ABALONE_NAMES, PUBLIC_STUDIES
 from tests.helpers import ROOT
 
 CHAIN = kd.parse_graph("A -> B -> C")
-STUDIES = {
-    "abalone.mixed.maximum.3.txt": "abalone.knowledge.txt",
-    "airfoil-self-noise.continuous.txt": "airfoil-self-noise.knowledge.txt",
-    "auto-mpg.data.mixed.max.3.categories.txt": "auto-mpg.knowledge.txt",
-    "pima-diabetes.mixed.maximum.2.txt": "pima-diabetes.knowledge.txt",
-    "winequality-red.continuous.txt": "wine.quality.knowledge.txt",
-}
 
 
 @pytest.fixture
@@ -99,13 +93,13 @@ def test_columns_are_not_matched_by_place_against_their_names(command, saved, da
     assert result.status == 2 and "no column for D" in result.err
 
 
-@pytest.mark.parametrize(("data_file", "knowledge_file"), STUDIES.items())
+@pytest.mark.parametrize(("data_file", "knowledge_file"), PUBLIC_STUDIES.values())
 def test_a_study_gets_through(data_file, knowledge_file, shared, command, saved, monkeypatch):
     data, knowledge = shared / "studies" / data_file, shared / "studies" / knowledge_file
     frame, renaming = pd.read_csv(data, sep="\t"), ()
     if "Sex" in frame:
         frame["Sex"] = pd.factorize(frame.Sex)[0]
-        renaming = "--nodes", "Sex,Len,Diam,Hei,WhW,ShkW,VisW,ShlW,Rings"
+        renaming = "--nodes", ABALONE_NAMES
     graph = saved(str(learned_by_pc(frame, uc_priority=1).G))
     monkeypatch.chdir(graph.parent)
     checked = command("check", graph, knowledge, *renaming, "--data", data)
@@ -116,7 +110,7 @@ def test_a_study_gets_through(data_file, knowledge_file, shared, command, saved,
 
 @pytest.mark.parametrize("name", ["auto-mpg", "wine"])
 def test_refit_leaves_a_quarter_of_the_rejections_of_a_repair(name, shared):
-    [files] = [pair for pair in STUDIES.items() if pair[0].startswith(name)]
+    files = PUBLIC_STUDIES[name]
     frame = pd.read_csv(shared / "studies" / files[0], sep="\t")
     graph, knowledge = learned_by_pc(frame), kd.read_knowledge(shared / "studies" / files[1])
     repaired = kd.local_tests(kd.repair_graph(graph, knowledge, certain=True), frame)

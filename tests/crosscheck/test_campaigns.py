@@ -102,7 +102,7 @@ def test_bad_options(options, message):
         crosscheck.run(**options)
 
 
-@settings(max_examples=50, derandomize=True, deadline=None, database=None)
+@settings(max_examples=50)
 @given(crosscheck.case_strategy(max_nodes=6))
 def test_the_hypothesis_strategy(case):
     expected = crosscheck.brute_force_dags(case.graph, case.knowledge)

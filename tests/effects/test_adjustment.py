@@ -14,7 +14,7 @@ from knowdag.crosscheck.adjustment_queries import ADJUSTMENT_QUERIES, hiding
 from knowdag.crosscheck.linear import LinearModel
 from knowdag.formats.graph_files import read_any
 from knowdag.formats.independence import parse_independence
-from tests.effects.test_identification import BinaryNetwork, treatments_and_outcomes
+from tests.effects.models import BinaryNetwork, treatments_and_outcomes
 from tests.helpers import KITE, complete, restricted, small_classes
 
 M_BIAS = "X <- U -> M <- V -> Y; X -> Y"

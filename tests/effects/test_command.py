@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.effects.test_real_data import least_squares
+from tests.effects.models import least_squares
 
 MARKED = "dag { X [exposure]; Y [outcome]; B [adjusted]; A -> X; A -> B; B -> Y; X -> Y }"
 

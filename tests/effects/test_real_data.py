@@ -10,16 +10,11 @@ import knowdag as kd
 from knowdag.crosscheck.adjustment_queries import hiding
 from knowdag.crosscheck.linear import LinearModel, agreeing
 from knowdag.engine.ida import METHODS
-from tests.effects.test_identification import treatments_and_outcomes
+from tests.effects.models import least_squares, treatments_and_outcomes
 from tests.helpers import SACHS, complete, restricted, small_classes
 
 CONFOUNDED = restricted("Z -> X -> Y; Z -> Y")
 LEVELS = np.array(["a", "b", "c"])
-
-
-def least_squares(outcome, *regressors):
-    design = np.column_stack([*regressors, np.ones(len(outcome))])
-    return np.linalg.lstsq(design, outcome, rcond=None)[0]
 
 
 def categorical_covariate(rng, rows):

@@ -10,7 +10,7 @@ from knowdag.crosscheck import brute
 from knowdag.crosscheck.cases import Case
 from knowdag.crosscheck.query import Wrong
 from knowdag.crosscheck.reference import Reference
-from knowdag.crosscheck.repair_queries import REPAIR_QUERIES, lost_weight, pieces
+from knowdag.crosscheck.repair_queries import REPAIR_QUERIES, changes, lost_weight, pieces
 from knowdag.model import pieces as splitting
 from tests.engine.repairing import TIERS_GRAPH, TIERS_KNOWLEDGE, random_case, tick
 from tests.helpers import BACKENDS, complete, pigeonhole, restricted
@@ -74,11 +74,6 @@ def test_the_timeout_holds_where_even_consistency_is_hard(monkeypatch):
     assert 0 < len(repair.dropped) < len(knowledge)
     assert None in repair.conflicts
     assert "Time ran out" in str(repair)
-
-
-def changes(graph, dag):
-    before, after = (brute.v_structures(arcs, dag) for arcs in (graph.directed, dag))
-    return len(before ^ after) + len(graph.directed - dag)
 
 
 @pytest.mark.parametrize("backend", ["auto", "asp"])

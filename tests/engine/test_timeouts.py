@@ -186,9 +186,8 @@ def ask(name, shape_name, backend, seconds):
 @pytest.mark.filterwarnings("ignore:.* have no names")
 def test_it_stops_at_its_deadline(name, shape_name, backend, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    ask(
-        name, "pag" if shape_name == "pag" else "clique", backend, None
-    )  # Imports are not the query's work.
+    # Imports are not the query's work.
+    ask(name, "pag" if shape_name == "pag" else "clique", backend, None)
     whole, gave_up = ask(name, shape_name, backend, 1e9)
     assert not gave_up
     assert max(b - a for a, b in pairwise(whole.readings)) < LONGEST_STRETCH

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import knowdag as kd
+from benchmarks.studies import ABALONE_NAMES, PUBLIC_STUDIES
 from knowdag.crosscheck.pags import brute
 from tests.pags.markings import random_marking
 
@@ -53,27 +54,19 @@ def test_the_report_describes_the_final_class():
     assert "A o-> B is now A <- B" in str(repair)
 
 
-STUDIES = {
-    "abalone": "abalone.mixed.maximum.3",
-    "airfoil-self-noise": "airfoil-self-noise.continuous",
-    "auto-mpg": "auto-mpg.data.mixed.max.3.categories",
-    "pima-diabetes": "pima-diabetes.mixed.maximum.2",
-    "wine.quality": "winequality-red.continuous",
-}
-ABALONE = ["Sex", "Len", "Diam", "Hei", "WhW", "ShkW", "VisW", "ShlW", "Rings"]
-
-
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", PUBLIC_STUDIES)
 def test_fci_on_a_study_reaches_an_essential_graph_under_its_tiers(study, shared):
     fci = pytest.importorskip("causallearn.search.ConstraintBased.FCI").fci
     pandas = pytest.importorskip("pandas")
-    folder = shared / "studies"
-    table = pandas.read_csv(folder / f"{STUDIES[study]}.txt", sep="\t", na_values=["*", "?"])
+    data_file, knowledge_file = (shared / "studies" / name for name in PUBLIC_STUDIES[study])
+    table = pandas.read_csv(data_file, sep="\t", na_values=["*", "?"])
     table = table.dropna().apply(lambda c: c.factorize()[0] if c.name == "Sex" else c)
     with contextlib.redirect_stdout(io.StringIO()):
         learned = fci(table.to_numpy(float), show_progress=False)
-    pag = kd.as_pag(learned).relabel(ABALONE if study == "abalone" else list(table))
-    knowledge = kd.read_knowledge(folder / f"{study}.knowledge.txt", pag)
+    pag = kd.as_pag(learned).relabel(
+        ABALONE_NAMES.split(",") if study == "abalone" else list(table)
+    )
+    knowledge = kd.read_knowledge(knowledge_file, pag)
     repair = kd.repair_graph(pag, knowledge, certain=True)
     assert repair.optimal and not repair.knowledge.dropped
     essential, mag = repair.restricted.essential(), repair.restricted.witness()
