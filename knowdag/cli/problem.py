@@ -12,7 +12,7 @@ from typing import Any, overload
 
 import click
 
-from knowdag.cli.options import SECONDS, Decorator, json_option, warn_if_typed
+from knowdag.cli.options import SECONDS, Decorator, json_option
 from knowdag.cli.output import NO, conflict_value, say, say_json
 from knowdag.cli.paths import INPUT_FILE
 from knowdag.engine.pag.restricted import RestrictedPag
@@ -84,7 +84,7 @@ _OPTIONS: list[Decorator] = [
         "--required",
         type=click.Choice(MEANINGS),
         default="exists",
-        help="What other tools' required edges mean. [default: exists]",
+        help="What a required edge means in another tool's file. [default: exists]",
     ),
     click.option(
         "--format", type=click.Choice(GRAPH_FORMATS), help="The graph's format, if detection fails."
@@ -159,8 +159,6 @@ class Problem:
 
     def knowledge_for(self, graph: Graph | Pag) -> list[Statement]:
         """Read the knowledge of all options and files, but for the graph's own file."""
-        if not (self.knowledge_files or self.whitelist):
-            warn_if_typed("without a file of another tool's knowledge", "required")
         return [
             *self.read_files(self.knowledge_files, graph),
             *self.read_files(self.whitelist, graph, "whitelist"),

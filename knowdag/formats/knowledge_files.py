@@ -108,7 +108,7 @@ def _read_text(
             'column A speaks of a path from A to B, give format="lingam" or use --prior',
             file,
         )
-    if detect and _is_data(text, file):
+    if detect and _is_data(text, file) and not re.search("[<>]", refusal.text or ""):
         raise ParseError(
             "this is a table of data, not knowledge; a command takes it after --data", file
         )

@@ -48,7 +48,9 @@ _ESCAPED = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
 _LINE_BREAK = re.compile(r"\r\n?")
 # What follows the # of gene#2 or of C# -> Java is no comment.
 _REST_OF_A_NAME = re.compile(r"(?<=[\w.])#(?:\d|[\w.]*\s*(?:!?[-~]+>|<[-~]|--|[→←]))")
-_FILE_NAME = re.compile(r"(?:\w:|~)?[\w./\\-]+\.(?:txt|csv|tsv|json|dot|dagitty)", re.IGNORECASE)
+_FILE_NAME = re.compile(
+    r"(?!\S*--)(?:\w:|~)?[\w./\\-]+\.(?:txt|csv|tsv|json|dot|dagitty)", re.IGNORECASE
+)
 _SLIPS = {
     re.compile(r"_\|\|_|[⫫⊥]"): "an independence is a question for is_separated or ask -q",
     re.compile(r"\b(?:tiers|order)\s*:[^;]*>"): "groups go from early to late, with < between them",
