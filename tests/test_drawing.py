@@ -199,6 +199,16 @@ def test_a_set_that_does_not_adjust_is_called_so(parse):
     assert "This set does not adjust." not in places(rc.draw(x="X", y="Y", z="C").svg)
 
 
+def test_edges_meet_a_node_at_different_spots():
+    pytest.importorskip("pygraphviz")
+    graph = "asia -> tub -> either -> xray; smoke -> lung -> either -> dysp; smoke -> bronc -> dysp"
+    svg = restricted(graph, "tiers: asia, smoke < tub, lung < either, xray, bronc, dysp").draw().svg
+    tails = [points(line)[0] for line in elements(svg, "polyline")[:8]]
+    tips = [points(p)[0] for p in elements(svg, "polygon") if p.get("fill") == BLACK][:8]
+    # An arrowhead reaches 4 points to each side.
+    assert min(math.dist(a, b) for a, b in combinations([*tails, *tips], 2)) > 5
+
+
 def test_a_share_keeps_off_a_crossing():
     links = [Link(0, 1, TAIL, TAIL, "", Fraction(1, 2)), Link(2, 3, TAIL, TAIL, "")]
     [label] = share_labels(links, [[(0, 0), (0, 200)], [(-100, 100), (100, 100)]])

@@ -35,6 +35,12 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
 
     missing = {ord(character) for text in texts for character in text}
     usual = font_manager.findfont("DejaVu Sans")
+    if not all(map(font_manager.get_font(usual).get_char_index, missing)):
+        # matplotlib's own list lacks the fonts that were installed after it first ran.
+        listed = {font.fname for font in font_manager.fontManager.ttflist}
+        for file in sorted(set(font_manager.findSystemFonts()) - listed):
+            with suppress(OSError, RuntimeError):
+                font_manager.fontManager.addfont(file)
     plain = (f for f in font_manager.fontManager.ttflist if f.weight == 400 and f.style == "normal")
     # Sans-serif fonts first. Last Resort claims every character, and draws a box for it.
     others = sorted(("Sans" not in f.name, f.name, f.fname) for f in plain)

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
+from knowdag.drawing.ends import with_ends_apart
 from knowdag.drawing.geometry import NODE_HEIGHT, Point, outside
 from knowdag.drawing.graphviz import dot_layout
 from knowdag.drawing.layers import layers
@@ -45,8 +46,11 @@ def lay_out(
             library = importlib.import_module("pygraphviz")
             placed = dot_layout(library, arcs, widths, layer if tiers else None, room)
     if placed is None or not _is_honest(arcs, widths, *placed):
-        placed = plain_layout(arcs, widths, layer, room)
-    centres, routes = placed
+        centres, routes = plain_layout(arcs, widths, layer, room)
+    else:
+        centres, routes = placed
+        apart = with_ends_apart(arcs, widths, centres, routes)
+        routes = apart if _is_honest(arcs, widths, centres, apart) else routes
     curves = []
     for edge, (a, b), route in zip(edges, arcs, routes, strict=True):
         deadline.check()

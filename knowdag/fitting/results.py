@@ -99,7 +99,8 @@ class LocalTests:
 
 
 def _cells(row: LocalTest) -> tuple[str, ...]:
-    numbers = f"{row.size:.2f}", f"{row.p_value:.2g}", f"{row.adjusted_p_value:.2g}"
+    size = round(row.size, 2) + 0.0  # Adding zero turns -0.0 into 0.0.
+    numbers = f"{size:.2f}", f"{row.p_value:.2g}", f"{row.adjusted_p_value:.2g}"
     return *numbers, "yes" if row.rejected else "no", str(row)
 
 
