@@ -31,6 +31,7 @@ def with_ends_apart(
                 sides[node, y < level].append((beyond(curve, _LOOK_AHEAD)[0][0], x, number))
     moves: dict[tuple[int, int], float] = defaultdict(float)
     for (node, _), ends in sides.items():
+        deadline.check()
         _, xs, numbers = zip(*sorted(ends), strict=True)
         rightwards = accumulate(xs, lambda last, x: max(x, last + _GAP))
         leftwards = [*accumulate(xs[::-1], lambda last, x: min(x, last - _GAP))][::-1]
@@ -42,6 +43,7 @@ def with_ends_apart(
 
 def _sheared(route: list[Point], first: float, last: float) -> list[Point]:
     """The move fades along the whole route, so a straight edge stays straight."""
+    deadline.check()
     along = [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(route))]
     return [
         (x + first + (last - first) * distance / along[-1], y)
