@@ -1,8 +1,11 @@
 import json
+import os
 import random
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
+
+import pytest
 
 import knowdag as kd
 from knowdag.crosscheck import brute, random_knowledge
@@ -13,6 +16,9 @@ SACHS = ROOT / "examples" / "sachs.txt"
 SACHS_KNOWLEDGE = ROOT / "examples" / "sachs_knowledge.txt"
 BACKENDS = ("auto", "polytime", "sat", "asp")
 KITE = "X -- A; X -- B; A -- B; A -- Y; B -- Y"
+slow = pytest.mark.skipif(
+    "KNOWDAG_SLOW" not in os.environ, reason="slow; set KNOWDAG_SLOW, as CI does"
+)
 ODD_NAMES = (
     "blood pressure",
     'the "dose"',

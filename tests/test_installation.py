@@ -9,7 +9,9 @@ import venv
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, slow
+
+pytestmark = slow
 
 PROGRAM = """
 import doctest, functools, importlib.resources, sys
@@ -88,13 +90,9 @@ def git_url():
 
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-slow = pytest.mark.skipif(
-    "KNOWDAG_SLOW" not in os.environ, reason="compiles again; set KNOWDAG_SLOW"
-)
 
 
 @needs_compiler
-@slow
 def test_an_sdist_compiles_to_a_wheel_that_needs_no_compiler(folder):
     pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-cache-dir"]
     run(*pip, next(folder.glob("*.tar.gz")), folder=folder, **QUICK_COMPILER)
@@ -102,7 +100,6 @@ def test_an_sdist_compiles_to_a_wheel_that_needs_no_compiler(folder):
 
 
 @needs_compiler
-@slow
 def test_a_git_url_compiles(folder):
     install_and_use(git_url(), folder, QUICK_COMPILER, "compiled")
 

@@ -15,9 +15,10 @@ import knowdag as kd
 from knowdag import crosscheck
 from knowdag.crosscheck.exact import ExactModel
 from tests.crosscheck import faults
+from tests.helpers import slow
 
 
-@pytest.mark.parametrize("seed", [101, 102, 103, 104])
+@pytest.mark.parametrize("seed", [101, *(pytest.param(n, marks=slow) for n in (102, 103, 104))])
 def test_every_query_on_small_cases(seed):
     report = crosscheck.run(cases=100, seed=seed)
     assert report.ok, str(report)
